@@ -1,0 +1,55 @@
+//! Interval operations on a batch of boxes at once, on the back end that the processor allows.
+//!
+//! A [`Column`] holds one interval for each box. A [`Table`] holds one compiled loop for each
+//! [`Op`], so generated code and the search are compiled once and pay one call for each batch.
+
+mod kernel;
+mod op;
+
+pub(crate) use kernel::{Dispatch, Kernel, Operands, RowTest, Table};
+pub use op::Op;
+
+use crate::Interval;
+use crate::lanes;
+
+/// The number of boxes in a full batch. A `u32` has one bit for each.
+pub(crate) const LANES: usize = 32;
+
+/// One double for each box.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Row(pub [f64; LANES]);
+
+/// One interval for each box, never an empty one.
+#[derive(Clone, Copy)]
+pub(crate) struct Column {
+    pub lo: Row,
+    pub hi: Row,
+}
+
+impl Column {
+    pub const fn splat(lo: f64, hi: f64) -> Self {
+        Self { lo: Row([lo; LANES]), hi: Row([hi; LANES]) }
+    }
+
+    #[inline]
+    pub fn get(&self, lane: usize) -> Interval {
+        Interval::raw(self.lo.0[lane], self.hi.0[lane])
+    }
+
+    #[inline]
+    pub fn set(&mut self, lane: usize, value: Interval) {
+        debug_assert!(!value.is_empty());
+        self.lo.0[lane] = value.inf();
+        self.hi.0[lane] = value.sup();
+    }
+}
+
+/// The back ends that this processor can run, the fastest first.
+pub(crate) fn available() -> impl Iterator<Item = &'static Table> {
+    #[cfg(target_arch = "x86_64")]
+    let vector = [lanes::avx512::table(), lanes::avx2::table()];
+    #[cfg(not(target_arch = "x86_64"))]
+    let vector = [None];
+    vector.into_iter().flatten().chain([&lanes::portable::TABLE])
+}

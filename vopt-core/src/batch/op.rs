@@ -1,0 +1,106 @@
+//! The list of operations on columns.
+
+use super::Column;
+use super::kernel::{Dispatch, Kernel, KernelFn, Operands, read, vectors, write};
+use crate::arith::{self, Ends};
+use crate::lanes::{Lanes, Mask};
+
+/// Each line gives an operation's name, whether its result can be empty, and its result in terms
+/// of its arguments and of what the target held before.
+macro_rules! operations {
+    ($($name:ident: $kind:ident |$a:pat_param, $b:pat_param, $to:pat_param| $body:expr;)*) => {
+        /// An operation on intervals.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[allow(missing_docs)]
+        pub enum Op {
+            $($name,)*
+            /// The sine goes to the target, and the cosine to the place of the second argument.
+            SinCos,
+        }
+
+        impl Op {
+            pub(crate) const ALL: &[Op] = &[$(Op::$name,)* Op::SinCos];
+            pub(crate) const COUNT: usize = Self::ALL.len();
+        }
+
+        $(
+            struct $name;
+
+            impl Kernel for $name {
+                #[inline(always)]
+                fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u32 {
+                    let mut empty = 0;
+                    for lane in vectors::<L>(lanes) {
+                        let $a = read::<L>(columns, at.a, lane);
+                        let $b = read::<L>(columns, at.b, lane);
+                        let $to = read::<L>(columns, at.to, lane);
+                        let (result, missing) = $kind::<L>($body);
+                        empty |= missing << lane;
+                        write(columns, at.to, lane, result);
+                    }
+                    empty
+                }
+            }
+        )*
+
+        pub(super) const fn kernels<D: Dispatch>() -> [KernelFn; Op::COUNT] {
+            [$(D::kernel::<$name>,)* D::kernel::<SinCos>]
+        }
+    };
+}
+
+#[inline(always)]
+fn total<L: Lanes>(result: Ends<L>) -> (Ends<L>, u32) {
+    (result, 0)
+}
+
+#[inline(always)]
+fn partial<L: Lanes>(result: Ends<L>) -> (Ends<L>, u32) {
+    let empty = result.is_empty();
+    (Ends::select(empty, Ends::entire(), result), empty.bits())
+}
+
+operations! {
+    Identity: total |a, _, _| a;
+    Neg: total |a, _, _| arith::neg(a);
+    Add: total |a, b, _| arith::add(a, b);
+    Sub: total |a, b, _| arith::sub(a, b);
+    Mul: total |a, b, _| arith::mul(a, b);
+    AddMul: total |a, b, to| arith::add(to, arith::mul(a, b));
+    SubMul: total |a, b, to| arith::sub(to, arith::mul(a, b));
+    Div: partial |a, b, _| arith::div(a, b);
+    Recip: partial |a, _, _| arith::recip(a);
+    Sqr: total |a, _, _| arith::sqr(a);
+    Sqrt: partial |a, _, _| arith::sqrt(a);
+    Abs: total |a, _, _| arith::abs(a);
+    Min: total |a, b, _| arith::min(a, b);
+    Max: total |a, b, _| arith::max(a, b);
+    Floor: total |a, _, _| arith::floor(a);
+    Ceil: total |a, _, _| arith::ceil(a);
+    Round: total |a, _, _| arith::round(a);
+    Signum: total |a, _, _| arith::signum(a);
+    Positive: total |a, _, _| arith::positive(a);
+    Side: total |a, _, _| arith::side(a);
+    AbsSlope: total |a, _, _| arith::abs_slope(a);
+
+    Hull: total |a, b, _| arith::hull(a, b);
+    Meet: partial |a, b, _| arith::intersection(a, b);
+    Mid: total |a, _, _| arith::mid(a);
+    LowEnd: total |a, _, _| Ends { lo: a.lo, hi: a.lo.max(L::splat(f64::MIN)) };
+    HighEnd: total |a, _, _| Ends { lo: a.hi.min(L::splat(f64::MAX)), hi: a.hi };
+    Span: partial |a, b, _| Ends { lo: a.lo, hi: b.hi };
+}
+
+struct SinCos;
+
+impl Kernel for SinCos {
+    #[inline(always)]
+    fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u32 {
+        for lane in vectors::<L>(lanes) {
+            let (sin, cos) = arith::sin_cos(read::<L>(columns, at.a, lane));
+            write(columns, at.to, lane, sin);
+            write(columns, at.b, lane, cos);
+        }
+        0
+    }
+}

@@ -1,0 +1,40 @@
+//! The one error type.
+
+use std::fmt;
+
+/// A call that makes no sense. A hard problem is not an error: it gives wider bounds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The two ends do not make an interval.
+    #[non_exhaustive]
+    InvalidInterval {
+        /// The lower end that was given.
+        lo: f64,
+        /// The upper end that was given.
+        hi: f64,
+    },
+}
+
+/// Why `lo` and `hi` are not the ends of an interval.
+fn flaw(lo: f64, hi: f64) -> &'static str {
+    if lo.is_nan() || hi.is_nan() {
+        "an end is NaN"
+    } else if lo > hi {
+        "the ends are reversed"
+    } else {
+        "no real number lies between the ends"
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::InvalidInterval { lo, hi } => {
+                write!(f, "[{lo:?}, {hi:?}] is not an interval: {}", flaw(*lo, *hi))
+            }
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,1 @@
+//! Problems from the literature and from applications.
