@@ -3,11 +3,28 @@
 //! Each function takes intervals that are not empty, and encloses its values at the points where
 //! it is defined. Where there is no such point it returns ends that fail `lo <= hi`.
 
+mod angle;
 mod basic;
+mod exp;
+mod hyperbolic;
+mod log;
+mod pair;
+mod power;
+mod reduce;
+mod root;
 mod step;
+#[cfg(test)]
+mod tests;
 mod trig;
 
+pub(crate) use angle::*;
 pub(crate) use basic::*;
+pub(crate) use exp::*;
+pub(crate) use hyperbolic::*;
+pub(crate) use log::*;
+pub(crate) use pair::Pair;
+pub(crate) use power::*;
+pub(crate) use root::*;
 pub(crate) use step::*;
 pub(crate) use trig::*;
 

@@ -83,6 +83,32 @@ operations! {
     Side: total |a, _, _| arith::side(a);
     AbsSlope: total |a, _, _| arith::abs_slope(a);
 
+    // The second argument holds the same whole `i32` in every lane.
+    Powi: partial |a, b, _| arith::powi_by_lane(a, b);
+    Powf: partial |a, b, _| arith::powf(a, b);
+    Exp: total |a, _, _| arith::exp(a);
+    Exp2: total |a, _, _| arith::exp2(a);
+    ExpM1: total |a, _, _| arith::exp_m1(a);
+    Ln: partial |a, _, _| arith::ln(a);
+    Ln1p: partial |a, _, _| arith::ln_1p(a);
+    Log2: partial |a, _, _| arith::log2(a);
+    Log10: partial |a, _, _| arith::log10(a);
+    Sin: total |a, _, _| arith::sin(a);
+    Cos: total |a, _, _| arith::cos(a);
+    Tan: total |a, _, _| arith::tan(a);
+    Asin: partial |a, _, _| arith::asin(a);
+    Acos: partial |a, _, _| arith::acos(a);
+    Atan: total |a, _, _| arith::atan(a);
+    Atan2: total |a, b, _| arith::atan2(a, b);
+    Sinh: total |a, _, _| arith::sinh(a);
+    Cosh: total |a, _, _| arith::cosh(a);
+    Tanh: total |a, _, _| arith::tanh(a);
+    Asinh: total |a, _, _| arith::asinh(a);
+    Acosh: partial |a, _, _| arith::acosh(a);
+    Atanh: partial |a, _, _| arith::atanh(a);
+    Cbrt: total |a, _, _| arith::cbrt(a);
+    Hypot: total |a, b, _| arith::hypot(a, b);
+
     Hull: total |a, b, _| arith::hull(a, b);
     Meet: partial |a, b, _| arith::intersection(a, b);
     Mid: total |a, _, _| arith::mid(a);

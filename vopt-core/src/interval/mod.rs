@@ -1,6 +1,11 @@
 //! One interval of doubles.
 
+mod decimal;
+mod functions;
 mod ops;
+mod print;
+
+pub(crate) use decimal::decimal;
 
 use crate::Error;
 use crate::arith::{self, Ends};
@@ -161,11 +166,5 @@ impl Interval {
     #[must_use]
     pub fn convex_hull(self, other: Self) -> Self {
         Self::from_ends(arith::hull(self.ends(), other.ends()))
-    }
-}
-
-impl std::fmt::Debug for Interval {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "[{:?}, {:?}]", self.lo, self.hi)
     }
 }
