@@ -14,6 +14,14 @@ pub enum Error {
         /// The upper end that was given.
         hi: f64,
     },
+    /// The text does not spell an interval.
+    #[non_exhaustive]
+    InvalidText {
+        /// The text, cut short if it is long.
+        text: String,
+        /// What is wrong with it.
+        reason: &'static str,
+    },
 }
 
 /// Why `lo` and `hi` are not the ends of an interval.
@@ -32,6 +40,9 @@ impl fmt::Display for Error {
         match self {
             Self::InvalidInterval { lo, hi } => {
                 write!(f, "[{lo:?}, {hi:?}] is not an interval: {}", flaw(*lo, *hi))
+            }
+            Self::InvalidText { text, reason } => {
+                write!(f, "{text:?} is not an interval: {reason}")
             }
         }
     }

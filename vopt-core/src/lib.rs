@@ -5,6 +5,8 @@ mod batch;
 mod error;
 mod interval;
 mod lanes;
+#[cfg(test)]
+mod testing;
 
 pub use error::Error;
 pub use interval::Interval;

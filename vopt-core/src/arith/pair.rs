@@ -12,14 +12,15 @@ pub(super) const U: f64 = two_to(-53);
 pub(super) const TINY: f64 = two_to(-60);
 
 /// 2ⁿ, for `n` from −1022 to 1023.
-pub(crate) const fn two_to(n: i32) -> f64 {
+pub(super) const fn two_to(n: i32) -> f64 {
     f64::from_bits(((n + 1023) as u64) << 52)
 }
 
 /// The number `head + tail`.
 ///
 /// The arithmetic takes and returns |tail| ≤ 4U·|head|. Barring overflow and underflow, `times` and
-/// `over` err by less than 2⁻¹⁰⁰ of their result, and `plus` by that much of its larger operand.
+/// `over` err by less than 2⁻¹⁰⁰ of their result, and `plus` by that much of its larger operand,
+/// provided that the operands do not nearly cancel.
 #[derive(Clone, Copy)]
 pub(crate) struct Pair<L> {
     pub head: L,

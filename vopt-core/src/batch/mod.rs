@@ -3,6 +3,8 @@
 //! A [`Column`] holds one interval for each box. A [`Table`] holds one compiled loop for each
 //! [`Op`], so generated code and the search are compiled once and pay one call for each batch.
 
+#[cfg(feature = "inari")]
+pub(crate) mod inari;
 mod kernel;
 mod op;
 

@@ -139,14 +139,45 @@ impl Decimal {
         Self::new(self.negative, digits, point)
     }
 
+    /// The nearest multiple of 10^`place`.
+    pub fn nearest(&self, place: i64) -> Self {
+        self.rounded(place, (self.digit(place - 1) >= 5) != self.negative)
+    }
+
+    /// |self − other|. It takes time for each place between their digits.
+    pub fn distance(&self, other: &Self) -> Self {
+        let (large, small) = if self.size() < other.size() { (other, self) } else { (self, other) };
+        let sign = if self.negative == other.negative { -1 } else { 1 };
+        let point = large.point + 1;
+        let mut carry = 0;
+        let digits = (self.last_place().min(other.last_place())..point).map(|place| {
+            let sum = large.digit(place) as i8 + sign * small.digit(place) as i8 + carry;
+            carry = sum.div_euclid(10);
+            sum.rem_euclid(10) as u8
+        });
+        let mut digits: Vec<u8> = digits.collect();
+        digits.reverse();
+        Self::new(false, digits, point)
+    }
+
+    /// Sorts as the absolute value does.
+    fn size(&self) -> impl Ord {
+        (!self.is_zero(), self.point, &self.digits)
+    }
+
     /// The tightest interval around it.
     pub fn enclose(&self) -> Interval {
         if self.negative {
             return -self.clone().negated().enclose();
         }
+        match self.point {
+            310.. => return Interval::raw(f64::MAX, f64::INFINITY),
+            ..-324 => return Interval::raw(0.0, 0f64.next_up()),
+            _ => {}
+        }
         // The double nearest the first digits is one end, and the exact comparison says which.
         let first: String = self.digits.iter().take(30).map(|d| char::from(b'0' + d)).collect();
-        let text = format!("0.{first}0e{}", self.point.clamp(-400, 400));
+        let text = format!("0.{first}0e{}", self.point);
         let near = text.parse::<f64>().expect("digits make a literal").min(f64::MAX);
         match self.cmp(&Self::of(near)) {
             Ordering::Less => Interval::raw(near.next_down(), near),
@@ -158,8 +189,7 @@ impl Decimal {
 
 impl Ord for Decimal {
     fn cmp(&self, other: &Self) -> Ordering {
-        let size = (!self.is_zero(), self.point, &self.digits);
-        let by_size = size.cmp(&(!other.is_zero(), other.point, &other.digits));
+        let by_size = self.size().cmp(&other.size());
         other.negative.cmp(&self.negative).then(if self.negative {
             by_size.reverse()
         } else {

@@ -2,8 +2,13 @@
 
 mod decimal;
 mod functions;
+#[cfg(feature = "inari")]
+mod inari;
 mod ops;
+mod parse;
 mod print;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use decimal::decimal;
 

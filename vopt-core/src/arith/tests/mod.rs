@@ -1,6 +1,13 @@
 //! One suite for every back end, and for the methods of [`Interval`].
 
 mod closed_form;
+#[cfg(feature = "inari")]
+mod inari;
+#[cfg(any(feature = "inari", feature = "mpfr"))]
+mod inputs;
+mod itf1788;
+#[cfg(feature = "mpfr")]
+mod mpfr;
 
 use crate::Interval;
 use crate::batch::{self, Column, LANES, Op, Operands, Table};
@@ -64,8 +71,10 @@ fn kernel(table: &Table, op: Op, cases: &[Arguments]) -> Vec<Interval> {
 macro_rules! methods {
     ($($unary:ident $f:ident),*; $($binary:ident $g:ident),*) => {
         /// The operations that are also methods of [`Interval`].
+        #[cfg(any(feature = "inari", feature = "mpfr"))]
         const FUNCTIONS: &[Op] = &[$(Op::$unary,)* $(Op::$binary,)* Op::Powi];
 
+        #[cfg(any(feature = "inari", feature = "mpfr"))]
         fn is_binary(op: Op) -> bool {
             matches!(op, $(Op::$binary)|*)
         }
