@@ -1,3 +1,3 @@
 //! Proves where the global minimum of a function is.
 
-pub use vopt_core::{Error, Interval, nalgebra};
+pub use vopt_core::{Bounds, Error, Interval, Kind, linalg, nalgebra};

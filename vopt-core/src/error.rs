@@ -22,12 +22,24 @@ pub enum Error {
         /// What is wrong with it.
         reason: &'static str,
     },
+    /// The bounds of a variable do not make an interval.
+    #[non_exhaustive]
+    InvalidBound {
+        /// The position of the variable, from 0.
+        variable: usize,
+        /// The lower end that was given.
+        lo: f64,
+        /// The upper end that was given.
+        hi: f64,
+    },
 }
 
 /// Why `lo` and `hi` are not the ends of an interval.
 fn flaw(lo: f64, hi: f64) -> &'static str {
     if lo.is_nan() || hi.is_nan() {
         "an end is NaN"
+    } else if lo == f64::INFINITY && hi == f64::NEG_INFINITY {
+        "the ends are reversed, as in the empty set"
     } else if lo > hi {
         "the ends are reversed"
     } else {
@@ -43,6 +55,10 @@ impl fmt::Display for Error {
             }
             Self::InvalidText { text, reason } => {
                 write!(f, "{text:?} is not an interval: {reason}")
+            }
+            Self::InvalidBound { variable, lo, hi } => {
+                let flaw = flaw(*lo, *hi);
+                write!(f, "the bounds {lo:?}..={hi:?} of variable {variable} are invalid: {flaw}")
             }
         }
     }

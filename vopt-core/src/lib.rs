@@ -2,12 +2,17 @@
 
 mod arith;
 mod batch;
+mod bounds;
 mod error;
 mod interval;
+mod kind;
 mod lanes;
 #[cfg(test)]
 mod testing;
+pub mod linalg;
 
+pub use bounds::Bounds;
 pub use error::Error;
 pub use interval::Interval;
+pub use kind::Kind;
 pub use nalgebra;
