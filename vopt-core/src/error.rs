@@ -32,6 +32,8 @@ pub enum Error {
         /// The upper end that was given.
         hi: f64,
     },
+    /// A call to [`linalg`](crate::linalg) gave no bounds.
+    Linalg(crate::linalg::LinalgError),
 }
 
 /// Why `lo` and `hi` are not the ends of an interval.
@@ -60,6 +62,7 @@ impl fmt::Display for Error {
                 let flaw = flaw(*lo, *hi);
                 write!(f, "the bounds {lo:?}..={hi:?} of variable {variable} are invalid: {flaw}")
             }
+            Self::Linalg(error) => error.fmt(f),
         }
     }
 }

@@ -125,3 +125,23 @@ impl Basis {
         from_diagonal(&rotated.intervals()).into_iter().map(|x| x / self.stretch).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unbounded_and_empty_entries_give_wider_bounds() {
+        for n in 1..5 {
+            let mut matrix = DMatrix::identity(n, n);
+            matrix[0] = at_least(2.0);
+            let values = eigenvalues(&matrix);
+            assert_eq!(values[n - 1], at_least(2.0));
+            assert!(values[..n - 1].iter().all(|&value| value == Interval::ONE));
+            matrix[0] = Interval::EMPTY;
+            assert_eq!(eigenvalues(&matrix), vec![Interval::ENTIRE; n]);
+            matrix.fill(Interval::ENTIRE);
+            assert_eq!(eigenvalues(&matrix), vec![Interval::ENTIRE; n]);
+        }
+    }
+}
