@@ -199,6 +199,30 @@ fn the_ends_of_the_range_of_doubles() {
 }
 
 #[test]
+fn entries_of_any_magnitude_give_no_wrong_bound() {
+    let mut random = Pcg64Mcg::seed_from_u64(7);
+    let mut solved = 0;
+    for case in 0..150 {
+        let n = 2 + case % 2;
+        let mut wild = |columns| {
+            DMatrix::from_fn(n, columns, |_, _| {
+                let size = [0.0, 1e-322, 1e-300, 1e-160, 1.0, 1e160, f64::MAX];
+                size[random.random_range(0..size.len())] * random.random_range(-1.0..1.0)
+            })
+        };
+        let (mut a, b) = (wild(n), wild(1));
+        if let Ok(x) = solve(&a, &b) {
+            assert_encloses(&x, &exact_solve(&a, &b).unwrap());
+            solved += 1;
+        }
+        a.fill_upper_triangle_with_lower_triangle();
+        let trace: Interval = symmetric_eigenvalues(&a).unwrap().sum();
+        assert!(holds(trace, &a.map(exact).trace()), "{a:?}");
+    }
+    assert!(solved >= 75, "{solved}");
+}
+
+#[test]
 fn interval_systems_hold_the_solutions_of_their_corners() {
     let mut random = Pcg64Mcg::seed_from_u64(3);
     let mut solved = 0;

@@ -23,6 +23,9 @@ pub use error::{LinalgError, Operand};
 
 use crate::{Error, Interval};
 
+/// An element of a solution: `Complex<Interval>` if `A` or `B` is complex, or else [`Interval`].
+type Solution<A, B> = <A as Entry>::Joined<<B as Entry>::Joined<Interval>>;
+
 /// The tightest interval around the exact dot product, whatever cancels, overflows or underflows
 /// on the way. It is a single point if the product is a double.
 ///
@@ -60,7 +63,7 @@ pub fn try_dot(a: &[f64], b: &[f64]) -> Result<Interval, Error> {
 pub fn solve<A: Entry, B: Entry, RA: Dim, CA: Dim, RB: Dim, CB: Dim>(
     a: &Matrix<A, RA, CA, impl RawStorage<A, RA, CA>>,
     b: &Matrix<B, RB, CB, impl RawStorage<B, RB, CB>>,
-) -> Result<OMatrix<A::Joined<B::Joined<Interval>>, RB, CB>, Error>
+) -> Result<OMatrix<Solution<A, B>, RB, CB>, Error>
 where
     DefaultAllocator: Allocator<RB, CB>,
 {
@@ -69,7 +72,7 @@ where
     if b.is_empty() {
         return Err(LinalgError::Empty { operand: Operand::B }.into());
     }
-    let complex = <A::Joined<B::Joined<Interval>>>::COMPLEX;
+    let complex = <Solution<A, B>>::COMPLEX;
     let x = system::solve(&entry::operator(a, complex)?, &entry::columns(b, complex)?)?;
     Ok(entry::gather(&x, b.shape_generic()))
 }
