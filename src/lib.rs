@@ -1,3 +1,11 @@
 //! Proves where the global minimum of a function is.
 
-pub use vopt_core::{Bounds, Error, Interval, Kind, linalg, nalgebra};
+pub use vopt_core::{Bounds, Error, Interval, Kind, imprecise, linalg, nalgebra};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/linear-algebra.md")]
+struct LinearAlgebraPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/imprecise.md")]
+struct ImprecisePage;

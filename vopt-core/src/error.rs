@@ -34,6 +34,8 @@ pub enum Error {
     },
     /// A call to [`linalg`](crate::linalg) gave no bounds.
     Linalg(crate::linalg::LinalgError),
+    /// A call to [`imprecise`](crate::imprecise) gave no point.
+    Imprecise(crate::imprecise::ImpreciseError),
 }
 
 /// Why `lo` and `hi` are not the ends of an interval.
@@ -63,6 +65,7 @@ impl fmt::Display for Error {
                 write!(f, "the bounds {lo:?}..={hi:?} of variable {variable} are invalid: {flaw}")
             }
             Self::Linalg(error) => error.fmt(f),
+            Self::Imprecise(error) => error.fmt(f),
         }
     }
 }

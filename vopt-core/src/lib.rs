@@ -4,6 +4,7 @@ mod arith;
 mod batch;
 mod bounds;
 mod error;
+pub mod imprecise;
 mod interval;
 mod kind;
 mod lanes;
