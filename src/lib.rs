@@ -1,6 +1,6 @@
 //! Proves where the global minimum of a function is.
 
-pub use vopt_core::{Bounds, Error, Interval, Kind, imprecise, linalg, nalgebra};
+pub use vopt_core::*;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/linear-algebra.md")]

@@ -32,6 +32,38 @@ pub enum Error {
         /// The upper end that was given.
         hi: f64,
     },
+    /// The number of bounds is not the function's number of variables.
+    #[non_exhaustive]
+    WrongCount {
+        /// The number of variables; the least number, if the function takes a slice.
+        expected: usize,
+        /// The number of bounds.
+        given: usize,
+    },
+    /// The problem is past a stated limit.
+    #[non_exhaustive]
+    TooLarge {
+        /// What there is too much of.
+        what: &'static str,
+        /// The most that is accepted.
+        limit: usize,
+    },
+    /// The function reads a parameter or an outside constant that is NaN.
+    NanParameter,
+    /// A setting or an argument has a value that makes no sense.
+    #[non_exhaustive]
+    InvalidArgument {
+        /// Which one.
+        name: &'static str,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// The call cannot be made on this function.
+    #[non_exhaustive]
+    Unsupported {
+        /// Why, and what to do instead.
+        reason: &'static str,
+    },
     /// A call to [`linalg`](crate::linalg) gave no bounds.
     Linalg(crate::linalg::LinalgError),
     /// A call to [`imprecise`](crate::imprecise) gave no point.
@@ -64,9 +96,23 @@ impl fmt::Display for Error {
                 let flaw = flaw(*lo, *hi);
                 write!(f, "the bounds {lo:?}..={hi:?} of variable {variable} are invalid: {flaw}")
             }
+            Self::WrongCount { expected, given } => write!(
+                f,
+                "wrong number of bounds: {given} given, and the function has {expected} variables"
+            ),
+            Self::TooLarge { what, limit } => write!(f, "too many {what}: the limit is {limit}"),
+            Self::NanParameter => f.write_str("a parameter or a constant of the function is NaN"),
+            Self::InvalidArgument { name, reason } => write!(f, "invalid {name}: {reason}"),
+            Self::Unsupported { reason } => f.write_str(reason),
             Self::Linalg(error) => error.fmt(f),
             Self::Imprecise(error) => error.fmt(f),
         }
+    }
+}
+
+impl Error {
+    pub(crate) fn argument(name: &'static str, reason: impl Into<String>) -> Self {
+        Self::InvalidArgument { name, reason: reason.into() }
     }
 }
 

@@ -1,19 +1,32 @@
 //! Interval arithmetic and the search behind the `vopt` crate. Depend on `vopt`, not on this.
 
+mod api;
 mod arith;
 mod batch;
 mod bounds;
 mod error;
+mod eval;
 pub mod imprecise;
 mod interval;
 mod kind;
 mod lanes;
+pub mod linalg;
+mod machine;
+mod program;
 #[cfg(test)]
 mod testing;
-pub mod linalg;
 
+pub use api::*;
 pub use bounds::Bounds;
 pub use error::Error;
 pub use interval::Interval;
 pub use kind::Kind;
 pub use nalgebra;
+
+/// What generated code refers to. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::batch::Op;
+    pub use crate::machine::Frame;
+    pub use crate::program::*;
+}

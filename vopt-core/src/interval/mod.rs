@@ -91,7 +91,7 @@ impl Interval {
     /// The width, rounded up, or NaN if empty.
     #[inline]
     pub fn wid(self) -> f64 {
-        if self.is_empty() { f64::NAN } else { (self - self).hi }
+        if self.is_empty() { f64::NAN } else { arith::sub(self.ends(), self.ends()).hi }
     }
 
     /// The least radius that covers the interval from [`mid`](Self::mid), or NaN if empty.

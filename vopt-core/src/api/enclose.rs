@@ -1,0 +1,239 @@
+//! One evaluation on the whole box: ranges, derivatives, slopes and contraction.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::{Objective, Search, System};
+use crate::eval::{Evaluator, Jet, Order};
+use crate::machine::{Marks, Reg};
+use crate::{Error, Interval};
+
+/// The most variables for which a dense Hessian is returned.
+const MAX_DENSE: usize = 4_000;
+
+/// Bounds on an objective and its derivatives over a box.
+///
+/// They hold at the points where the function is defined, whatever its constraints say. At a kink
+/// the gradient holds the derivatives from every side, and the Hessian is the whole line. If the
+/// function may jump, so is the gradient. All are empty if it is defined nowhere.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Enclosure {
+    /// Holds every value.
+    pub value: Interval,
+    /// Holds every gradient.
+    pub gradient: DVector<Interval>,
+    /// Holds every Hessian.
+    pub hessian: DMatrix<Interval>,
+    marks: Marks,
+}
+
+impl Enclosure {
+    /// Whether the function is proven defined on the whole box.
+    pub fn is_defined(&self) -> bool {
+        self.marks.defined() & 1 == 1
+    }
+
+    /// Whether it is proven defined and continuous on the box.
+    pub fn is_continuous(&self) -> bool {
+        self.marks.continuous() & 1 == 1
+    }
+
+    /// Whether it is proven to have derivatives of every order on and around the box.
+    pub fn is_smooth(&self) -> bool {
+        self.marks.smooth() & 1 == 1
+    }
+
+    /// An `L` with |f(x) − f(y)| ≤ L ‖x − y‖₁ on the box, or ∞ if none is proven.
+    pub fn lipschitz(&self) -> f64 {
+        let largest = self.gradient.iter().map(|slope| slope.mag()).fold(0.0, f64::max);
+        if self.is_continuous() { largest } else { f64::INFINITY }
+    }
+
+    /// An `L` with ‖∇f(x) − ∇f(y)‖ ≤ L ‖x − y‖ on the box, in the 1-, 2- and ∞-norms, or ∞ if none
+    /// is proven.
+    pub fn gradient_lipschitz(&self) -> f64 {
+        let rows = self.hessian.row_iter();
+        let sums = rows.map(|row| row.iter().fold(Interval::ZERO, |sum, entry| sum + entry.abs()));
+        let largest = sums.map(Interval::sup).fold(0.0, f64::max);
+        if self.is_smooth() { largest } else { f64::INFINITY }
+    }
+}
+
+/// Bounds on a system and its Jacobian over a box, in the sense of [`Enclosure`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SystemEnclosure {
+    /// Holds every value of each equation.
+    pub values: DVector<Interval>,
+    /// Holds every Jacobian, with a row for each equation.
+    pub jacobian: DMatrix<Interval>,
+}
+
+/// Bounds that hold at the points of a box where the objective lies in a given range.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Propagation {
+    /// Holds the gradient at those points.
+    pub gradient: DVector<Interval>,
+    /// Holds a slope from the centre to each of them.
+    pub slopes: DVector<Interval>,
+}
+
+/// What to say of every derivative where the formulas do not apply.
+fn override_unless(marks: Marks, doubts: u32) -> Option<Interval> {
+    let empty = (marks.empty & 1 == 1).then_some(Interval::EMPTY);
+    empty.or((doubts & 1 == 1).then_some(Interval::ENTIRE))
+}
+
+impl Evaluator<'_> {
+    /// The gradient or the slopes of the first box.
+    fn dense_first(&self, jet: &Jet) -> DVector<Interval> {
+        let marks = self.m.marks(jet.value);
+        let fixed = override_unless(marks, marks.jump);
+        let entry = |i: usize, _| fixed.unwrap_or_else(|| self.m.get(jet.first.get(i as u32), 0));
+        DVector::from_fn(self.variables(), entry)
+    }
+
+    fn own_objective(&self) -> &Jet {
+        self.objective().expect("an objective has a value")
+    }
+
+    /// Slopes need the function defined all the way from the centre.
+    fn dense_slopes(&self) -> DVector<Interval> {
+        let jet = self.own_objective();
+        let slopes = self.dense_first(jet);
+        let continuous = self.m.marks(jet.value).continuous() & 1 == 1;
+        if continuous { slopes } else { slopes.map(|_| Interval::ENTIRE) }
+    }
+}
+
+impl<K> Search<'_, K> {
+    /// An evaluator with the start box in its one lane.
+    fn on_box(&self) -> Result<Evaluator<'_>, Error> {
+        let (start, _) = self.checked()?;
+        let mut evaluator = Evaluator::new(&self.program, start.len(), false, self.table, None);
+        evaluator.load_boxes(&[start], |_| true);
+        Ok(evaluator)
+    }
+
+    fn contract_to(&self, values: Interval) -> Result<Option<Vec<Interval>>, Error> {
+        const MAX_ROUNDS: usize = 32;
+        let mut e = self.on_box()?;
+        let count = e.variables() as Reg;
+        let (narrowed, range) = (e.m.reserve(count as usize), e.m.constant(values));
+        let read =
+            |e: &Evaluator<'_>, first| (first..first + count).map(|reg| e.m.get(reg, 0)).collect();
+        let mut bounds: Vec<_> = read(&e, e.boxes);
+        for _ in 0..MAX_ROUNDS {
+            (0..count).for_each(|i| e.m.copy(narrowed + i, e.boxes + i));
+            e.evaluate_reversibly(Order::Value);
+            if (e.marks().empty | e.contract(narrowed, range)) & 1 == 1 {
+                return Ok(None);
+            }
+            if std::mem::replace(&mut bounds, read(&e, narrowed)) == bounds {
+                break;
+            }
+            e.load_boxes(&[&bounds], |_| true);
+        }
+        Ok(Some(bounds))
+    }
+}
+
+impl Search<'_, Objective> {
+    /// Encloses the value, the gradient and the Hessian over the box.
+    ///
+    /// # Errors
+    /// If the bounds are invalid or too many, or a parameter is NaN.
+    pub fn enclose(&self) -> Result<Enclosure, Error> {
+        let mut e = self.on_box()?;
+        let count = e.variables();
+        if count > MAX_DENSE {
+            return Err(Error::TooLarge { what: "variables for a Hessian", limit: MAX_DENSE });
+        }
+        e.evaluate(Order::Hessian);
+        let jet = e.own_objective();
+        let marks = e.m.marks(jet.value);
+        let fixed = override_unless(marks, marks.jump | marks.kink);
+        let entry =
+            |i: usize, j: usize| e.m.get(jet.second.get((i.min(j) as u32, i.max(j) as u32)), 0);
+        Ok(Enclosure {
+            value: e.m.range(jet.value, 0),
+            gradient: e.dense_first(jet),
+            hessian: DMatrix::from_fn(count, count, |i, j| fixed.unwrap_or_else(|| entry(i, j))),
+            marks,
+        })
+    }
+
+    fn with_centre(&self, centre: &[f64]) -> Result<Evaluator<'_>, Error> {
+        let mut e = self.on_box()?;
+        let inside = |(i, &x): (usize, &f64)| e.m.get(e.boxes + i as Reg, 0).contains(x);
+        if centre.len() != e.variables() || !centre.iter().enumerate().all(inside) {
+            return Err(Error::argument("centre", "it must be a point of the box"));
+        }
+        for (reg, &x) in (e.centres..).zip(centre) {
+            e.m.load(reg, [Interval::point(x)].into_iter());
+        }
+        Ok(e)
+    }
+
+    /// Encloses the slopes from `centre`: for each x in the box, f(x) − f(centre) = s · (x − centre)
+    /// for some s in the result. They are the whole line unless f is proven continuous on the box.
+    ///
+    /// # Errors
+    /// As for [`enclose`](Self::enclose), and if `centre` is not a point of the box.
+    pub fn slopes(&self, centre: &[f64]) -> Result<DVector<Interval>, Error> {
+        let mut e = self.with_centre(centre)?;
+        e.evaluate(Order::Slope);
+        Ok(e.dense_slopes())
+    }
+
+    /// Shrinks the box, and keeps every point that meets the constraints and has its objective in
+    /// `values`. `None` proves that there is no such point.
+    ///
+    /// # Errors
+    /// As for [`enclose`](Self::enclose).
+    pub fn contract(&self, values: Interval) -> Result<Option<Vec<Interval>>, Error> {
+        self.contract_to(values)
+    }
+
+    /// Encloses the gradient, and the slopes from `centre`, at the points where the objective lies
+    /// in `values`.
+    ///
+    /// # Errors
+    /// As for [`slopes`](Self::slopes).
+    pub fn propagate(&self, values: Interval, centre: &[f64]) -> Result<Propagation, Error> {
+        let mut e = self.with_centre(centre)?;
+        let range = e.m.constant(values);
+        e.evaluate_reversibly(Order::Gradient);
+        e.sharpen(range);
+        let gradient = e.dense_first(e.own_objective());
+        e.evaluate_reversibly(Order::Slope);
+        e.sharpen(range);
+        Ok(Propagation { gradient, slopes: e.dense_slopes() })
+    }
+}
+
+impl Search<'_, System> {
+    /// Encloses the equations and their Jacobian over the box.
+    ///
+    /// # Errors
+    /// If the bounds are invalid or too many, or a parameter is NaN.
+    pub fn enclose(&self) -> Result<SystemEnclosure, Error> {
+        let mut e = self.on_box()?;
+        e.evaluate(Order::Gradient);
+        let rows: Vec<_> = e.rows().map(|(_, jet)| e.dense_first(jet)).collect();
+        let values = e.rows().map(|(_, jet)| e.m.range(jet.value, 0));
+        Ok(SystemEnclosure {
+            values: DVector::from_iterator(rows.len(), values),
+            jacobian: DMatrix::from_fn(rows.len(), e.variables(), |i, j| rows[i][j]),
+        })
+    }
+
+    /// Shrinks the box, and keeps every root. `None` proves that there is none.
+    ///
+    /// # Errors
+    /// As for [`enclose`](Self::enclose).
+    pub fn contract(&self) -> Result<Option<Vec<Interval>>, Error> {
+        self.contract_to(Interval::ENTIRE)
+    }
+}

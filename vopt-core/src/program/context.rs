@@ -1,0 +1,132 @@
+//! What a driver calls.
+
+use std::cell::{Cell, RefCell};
+
+use super::{Block, Handle, IDENTITY, Literal, Real};
+use crate::Error;
+
+/// What a result of the function is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The value to minimize.
+    Objective,
+    /// A value that must be zero.
+    Equality,
+    /// A value that must not be above zero.
+    Inequality,
+}
+
+/// Takes the blocks of a driver as it runs.
+pub(crate) trait Sink {
+    /// Fills in one result for each output of the block.
+    fn run(&mut self, block: &'static Block, inputs: &[&Real], outputs: &mut [Real]);
+    /// A new sum of no terms.
+    fn open(&mut self) -> Real;
+    /// Adds the block's one output to a sum that nothing has read yet.
+    fn add(&mut self, sum: &Real, block: &'static Block, inputs: &[&Real]);
+    fn output(&mut self, role: Role, value: &Real);
+}
+
+/// A sum that still takes terms.
+pub struct Sum(Real);
+
+impl Sum {
+    /// Its value.
+    pub fn close(self) -> Real {
+        self.0
+    }
+}
+
+/// A driver's link to the core.
+pub struct Context<'a> {
+    sink: RefCell<&'a mut dyn Sink>,
+    fault: Cell<Option<Error>>,
+    /// Whether the running code is on a side of a branch on the variables.
+    guarded: Cell<bool>,
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(sink: &'a mut dyn Sink) -> Self {
+        Self { sink: RefCell::new(sink), fault: Cell::new(None), guarded: Cell::new(false) }
+    }
+
+    pub(crate) fn finish(self) -> Result<(), Error> {
+        self.fault.into_inner().map_or(Ok(()), Err)
+    }
+
+    /// Evaluates a block with `N` outputs.
+    pub fn run<const N: usize>(&self, block: &'static Block, inputs: &[&Real]) -> [Real; N] {
+        let mut outputs = [const { Real::literal(&Literal::Undefined) }; N];
+        self.run_into(block, inputs, &mut outputs);
+        outputs
+    }
+
+    pub(crate) fn run_into(&self, block: &'static Block, inputs: &[&Real], outputs: &mut [Real]) {
+        self.sink.borrow_mut().run(block, inputs, outputs);
+    }
+
+    /// Begins a sum.
+    pub fn sum(&self) -> Sum {
+        Sum(self.sink.borrow_mut().open())
+    }
+
+    /// Adds a block's one output to a sum.
+    pub fn add(&self, sum: &Sum, block: &'static Block, inputs: &[&Real]) {
+        self.sink.borrow_mut().add(&sum.0, block, inputs);
+    }
+
+    /// Adds a finished value to a sum.
+    pub fn add_value(&self, sum: &Sum, value: &Real) {
+        self.add(sum, &IDENTITY, &[value]);
+    }
+
+    /// Hands over the objective or a constraint.
+    pub fn output(&self, role: Role, value: &Real) {
+        if self.guarded.get() {
+            self.unsupported(
+                "a function with `subject_to!` is called under a condition on the variables; \
+                 call it before the `if`",
+            );
+        }
+        self.sink.borrow_mut().output(role, value);
+    }
+
+    /// Calls a helper on a side of a branch on the variables, where both sides always run.
+    pub fn guarded<T>(&self, call: impl FnOnce() -> T) -> T {
+        let before = self.guarded.replace(true);
+        let result = call();
+        self.guarded.set(before);
+        result
+    }
+
+    /// Checks data that only a comparison reads.
+    #[allow(clippy::eq_op)]
+    pub fn compared<'v, T: PartialEq + ?Sized>(&self, value: &'v T) -> &'v T {
+        if value != value {
+            self.fault.set(Some(Error::NanParameter));
+        }
+        value
+    }
+
+    /// The double that the plain function has for a helper's `#[param]`.
+    pub fn plain(&self, value: &Real) -> f64 {
+        match value.0 {
+            Handle::Double(x) | Handle::Literal(&Literal::Exact(x)) => x,
+            Handle::Literal(Literal::Decimal(text)) => text.parse().unwrap_or(f64::NAN),
+            Handle::Literal(&Literal::Named(constant)) | Handle::Maybe(constant) => {
+                constant.doubles().0
+            }
+            _ => {
+                self.unsupported(
+                    "a helper takes an index or a length from a `#[param]` that its caller \
+                     computed in floating point; pass an integer",
+                );
+                0.0
+            }
+        }
+    }
+
+    fn unsupported(&self, reason: &'static str) {
+        self.fault.set(Some(Error::Unsupported { reason }));
+    }
+}
