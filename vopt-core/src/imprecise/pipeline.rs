@@ -126,7 +126,10 @@ mod tests {
             [Kind::Minimum, Kind::Saddle, Kind::Minimum, Kind::Saddle, Kind::Minimum]
         );
         assert!(survey.is_complete());
-        assert_eq!(survey.evaluations, survey.points.iter().map(|point| point.evaluations).sum());
+        assert_eq!(
+            survey.evaluations,
+            survey.points.iter().map(|point| point.evaluations).sum::<usize>()
+        );
         assert_eq!(survey.lowest.len(), 2);
         for (lowest, x) in survey.lowest.iter().zip([-2.0, 2.0]) {
             assert!((lowest.point[0] - x).abs() <= 1e-8 && lowest.value.contains(-4.0 / 3.0));
