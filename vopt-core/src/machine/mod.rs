@@ -7,6 +7,8 @@
 mod frame;
 mod marks;
 mod reverse;
+#[cfg(test)]
+mod tests;
 
 pub use frame::Frame;
 pub(crate) use marks::Marks;

@@ -56,3 +56,15 @@ pub(crate) fn interval(random: &mut Random) -> Interval {
     };
     Interval::new(a.min(b), a.max(b)).expect("one end is finite")
 }
+
+/// An interval that holds `x`. Each end stays, or moves a little, a lot or to infinity.
+pub(crate) fn around(random: &mut Random, x: Interval) -> Interval {
+    let mut reach = |end: f64| match random.random_range(0..8) {
+        0..=2 => 0.0,
+        3 => end.abs().min(f64::MAX) / (1u64 << random.random_range(0..54)) as f64,
+        4 | 5 => random.random_range(0.0..8.0),
+        6 => double(random).abs(),
+        _ => f64::INFINITY,
+    };
+    Interval::raw(x.inf() - reach(x.inf()), x.sup() + reach(x.sup()))
+}
