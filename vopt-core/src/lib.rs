@@ -12,6 +12,8 @@ mod kind;
 mod lanes;
 pub mod linalg;
 mod machine;
+#[cfg(feature = "mpfr")]
+mod precise;
 mod program;
 #[cfg(test)]
 mod testing;
@@ -22,6 +24,8 @@ pub use error::Error;
 pub use interval::Interval;
 pub use kind::Kind;
 pub use nalgebra;
+#[cfg(feature = "mpfr")]
+pub use precise::Digits;
 
 /// What generated code refers to. It may change in any release.
 #[doc(hidden)]

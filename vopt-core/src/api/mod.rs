@@ -2,6 +2,10 @@
 
 mod builder;
 mod enclose;
+#[cfg(feature = "mpfr")]
+mod refine;
 
 pub use builder::{Objective, Search, System};
 pub use enclose::{Enclosure, Propagation, SystemEnclosure};
+#[cfg(feature = "mpfr")]
+pub use refine::Refined;
