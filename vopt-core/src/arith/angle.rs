@@ -82,6 +82,20 @@ pub(crate) fn acos<L: Lanes>(a: Ends<L>) -> Ends<L> {
     Ends::select(a.is_empty(), a, within(Ends { lo: at(a.hi).lo, hi: at(a.lo).hi }, 2.0))
 }
 
+/// Encloses acos x with a radius of 2⁻³⁹, for |x| ≤ 1, at a fifth of the cost.
+///
+/// The tangent v of a quarter of acos |x| is below 0.4143. So the first term that the alternating
+/// series leaves out, 4v²⁹/29, is below 0.61·2⁻³⁹, and all the roundings add less than 2⁻⁴⁸.
+#[inline(always)]
+pub(super) fn rough_acos<L: Lanes>(x: L) -> Ends<L> {
+    let (half, error) = (L::splat(0.5), L::splat(two_to(-39)));
+    let (sin, cos) = (x.abs().mul_add(-half, half).sqrt(), x.abs().mul_add(half, half).sqrt());
+    let v = sin / (cos + L::splat(1.0));
+    let acute = (v * v * v).mul_add(polynomial(v * v, &SERIES), v) * L::splat(4.0);
+    let angle = L::select(x.sign_bit(), L::splat(2.0 * HALF_PI[0]) - acute, acute);
+    Ends { lo: angle - error, hi: angle + error }
+}
+
 // The angle is 0 at the origin and +π on the negative axis. It is extreme at these corners:
 //
 //   end   | y          | corner

@@ -73,6 +73,8 @@ const fn kernel(op: Op) -> Option<KernelFn> {
         Atanh => each!(|a, _, _| a.atanh()),
         Cbrt => each!(|a, _, _| rising(a, cbrt)),
         Hypot => each!(|a, b, _| hypot(a.abs(), b.abs())),
+        // inari has no reverse operations, and to narrow nothing is sound.
+        SolveSin | SolveCos | SolveTan => each!(|_, x, _| x),
         SinCos => sin_cos,
     })
 }

@@ -115,6 +115,11 @@ operations! {
     LowEnd: total |a, _, _| Ends { lo: a.lo, hi: a.lo.max(L::splat(f64::MIN)) };
     HighEnd: total |a, _, _| Ends { lo: a.hi.min(L::splat(f64::MAX)), hi: a.hi };
     Span: partial |a, b, _| Ends { lo: a.lo, hi: b.hi };
+
+    // Encloses the members of `b` at which the function's value is in `a`.
+    SolveSin: partial |a, b, _| arith::solve_sin(a, b);
+    SolveCos: partial |a, b, _| arith::solve_cos(a, b);
+    SolveTan: partial |a, b, _| arith::solve_tan(a, b);
 }
 
 struct SinCos;

@@ -186,7 +186,10 @@ impl Machine {
             | Op::Mid
             | Op::LowEnd
             | Op::HighEnd
-            | Op::Span => Marks { partial: !0, ..none },
+            | Op::Span
+            | Op::SolveSin
+            | Op::SolveCos
+            | Op::SolveTan => Marks { partial: !0, ..none },
         };
         self.release(position);
         doubts

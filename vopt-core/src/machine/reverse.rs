@@ -3,7 +3,7 @@
 //! A narrowing holds only in the lanes where the result is needed. An expression on a side of a
 //! branch that may not be taken is not: it may be undefined at a point that is a solution.
 
-use super::{ENTIRE, HALF, Machine, Marks, NOT_NEGATIVE, NOT_POSITIVE, ONE, Reg, ZERO};
+use super::{ENTIRE, Machine, Marks, NOT_NEGATIVE, NOT_POSITIVE, ONE, Reg, ZERO};
 use crate::Interval;
 use crate::batch::Op;
 
@@ -101,56 +101,6 @@ impl Machine {
         self.union_within(below, above, x)
     }
 
-    /// Raises the lower end of `x` to the first point of `k·period + piece`, for a whole `k` and
-    /// one of two `pieces`, which lie in `[0, period]` in order.
-    fn first_periodic(&mut self, x: Reg, period: Reg, pieces: [Reg; 2]) -> Reg {
-        let end = self.step1(Op::LowEnd, x);
-        let turns = self.step(Op::Div, end, period);
-        let turns = self.step1(Op::Floor, turns);
-        let start = self.step(Op::Mul, turns, period);
-        let [first, second] = pieces.map(|piece| self.step(Op::Add, start, piece));
-        let next = self.step(Op::Add, first, period);
-        let later = self.step(Op::Add, next, NOT_NEGATIVE);
-        let this_turn = self.union_within(first, second, x);
-        let from = self.union_within(this_turn, later, x);
-        self.step(Op::Span, from, x)
-    }
-
-    /// The members of `x` with `x + shift·π` in `k·turn·π + piece`, for a whole `k`. `pieces`
-    /// gives the pieces for `x + shift·π`, and those for its negative.
-    fn solve_periodic(
-        &mut self,
-        x: Reg,
-        pi: Reg,
-        (shift, turn): (f64, f64),
-        pieces: [[Reg; 2]; 2],
-    ) -> Reg {
-        let [shift, period] = [shift, turn].map(|factor| {
-            let factor = self.constant(Interval::point(factor));
-            self.step(Op::Mul, factor, pi)
-        });
-        let mut moved = self.step(Op::Add, x, shift);
-        for pieces in pieces {
-            let raised = self.first_periodic(moved, period, pieces);
-            moved = self.step1(Op::Neg, raised);
-        }
-        self.step(Op::Sub, moved, shift)
-    }
-
-    /// The members of `x` whose sine, cosine or tangent is in `z`.
-    fn solve_trigonometric(&mut self, op: Op, x: Reg, z: Reg) -> Reg {
-        let pi = self.constant(Interval::PI);
-        if op == Op::Tan {
-            let (angle, right) = (self.step1(Op::Atan, z), self.step(Op::Mul, HALF, pi));
-            let pieces = [Op::Add, Op::Sub].map(|side| [self.step(side, right, angle); 2]);
-            return self.solve_periodic(x, pi, (0.5, 1.0), pieces);
-        }
-        let (falling, turn) = (self.step1(Op::Acos, z), self.step(Op::Add, pi, pi));
-        let rising = self.step(Op::Sub, turn, falling);
-        let shift = if op == Op::Sin { -0.5 } else { 0.0 };
-        self.solve_periodic(x, pi, (shift, 2.0), [[falling, rising]; 2])
-    }
-
     /// The values of the first argument of `z = op(a, b)` that are still possible.
     fn solve(&mut self, op: Op, z: Reg, a: Reg, b: Reg) -> Reg {
         match op {
@@ -188,7 +138,9 @@ impl Machine {
                 let ten = self.constant(Interval::point(10.0));
                 self.step(Op::Powf, ten, z)
             }
-            Op::Sin | Op::Cos | Op::Tan => self.solve_trigonometric(op, a, z),
+            Op::Sin => self.step(Op::SolveSin, z, a),
+            Op::Cos => self.step(Op::SolveCos, z, a),
+            Op::Tan => self.step(Op::SolveTan, z, a),
             Op::Asin => self.step1(Op::Sin, z),
             Op::Acos => self.step1(Op::Cos, z),
             // An end at or past a pole gives the whole line, and so bounds nothing.
@@ -247,6 +199,9 @@ impl Machine {
             | Op::LowEnd
             | Op::HighEnd
             | Op::Span
+            | Op::SolveSin
+            | Op::SolveCos
+            | Op::SolveTan
             | Op::SinCos => ENTIRE,
         }
     }

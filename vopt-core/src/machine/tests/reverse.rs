@@ -4,8 +4,8 @@ use rand::Rng;
 
 use super::{Machine, Second, calls, evaluate, tables};
 use crate::Interval;
-use crate::batch::LANES;
 use crate::batch::Op::{self, *};
+use crate::batch::{LANES, Table};
 use crate::testing::itl::{self, Case};
 use crate::testing::{Random, around, double, pick, scaled, seeded};
 
@@ -29,6 +29,11 @@ fn contract(
         _ => [Interval::EMPTY; 2],
     };
     (0..boxes.len()).map(left).collect()
+}
+
+/// Whether the back end leaves this operation's argument as it is.
+fn is_idle(table: &Table, op: Op) -> bool {
+    table.name == "inari" && matches!(op, Sin | Cos | Tan)
 }
 
 /// Points where the operation is defined, each with an enclosure of its value.
@@ -87,7 +92,38 @@ fn no_solution_is_lost() {
                     narrowed += usize::from(a != from[0]);
                 }
             }
-            assert!(narrowed > 0 || matches!(call.1, Second::Constant(0.0)), "{call:?} is idle");
+            let idle = is_idle(table, call.0) || matches!(call.1, Second::Constant(0.0));
+            assert!(narrowed > 0 || idle, "{call:?} is idle");
+        }
+    }
+}
+
+/// Points on the edge of the box and of the range, where any fault in rounding shows.
+#[test]
+fn periodic_solutions_survive_near_every_eighth_of_a_turn() {
+    for table in tables() {
+        let (m, random) = (&mut Machine::new(table, None), &mut seeded(3));
+        for (op, function) in
+            [(Sin, Interval::sin as fn(_) -> _), (Cos, Interval::cos), (Tan, Interval::tan)]
+        {
+            for _ in 0..scaled(2000) {
+                let points: [f64; LANES] = std::array::from_fn(|_| {
+                    let eighths = (random.random::<i64>() >> random.random_range(8..64)) as f64;
+                    let offset = random.random_range(-1.0..1.0)
+                        / (1u64 << random.random_range(0..60)) as f64;
+                    eighths * std::f64::consts::FRAC_PI_4 + offset
+                });
+                let ranges = points.map(|x| function(Interval::point(x)));
+                let boxes = points.map(|x| {
+                    let [below, above] = [(); 2].map(|()| pick(random, &[0.0, 1e-9, 0.3]));
+                    [Interval::raw(x - below, x + above); 2]
+                });
+                for (left, x) in
+                    contract(m, (op, Second::Absent), &boxes, &ranges).iter().zip(points)
+                {
+                    assert!(left[0].contains(x), "{} {op:?} loses {x:e}", table.name);
+                }
+            }
         }
     }
 }
@@ -172,7 +208,7 @@ fn itf1788() {
         let (m, mut count) = (&mut Machine::new(table, None), 0);
         for case in &cases {
             let Some((call, bounds, range, index)) = translate(case) else { continue };
-            if range.is_empty() || bounds.iter().any(|x| x.is_empty()) {
+            if is_idle(table, call.0) || range.is_empty() || bounds.iter().any(|x| x.is_empty()) {
                 continue;
             }
             let left = contract(m, call, &[bounds], &[range])[0][index];
@@ -182,8 +218,9 @@ fn itf1788() {
                 "pow_rev.itl:609" | "pow_rev.itl:642" => Interval::raw(f64::NEG_INFINITY, -0.5),
                 _ => expected.unwrap(),
             };
+            let margin = if matches!(call.0, Sin | Cos) { 4e-12 } else { 4e-15 };
             let near =
-                |x: f64, y: f64| x == y || (x - y).abs() <= 1e-13 * y.abs().min(1e308) + 4e-15;
+                |x: f64, y: f64| x == y || (x - y).abs() <= 1e-13 * y.abs().min(1e308) + margin;
             let tight = near(left.inf(), expected.inf()) && near(left.sup(), expected.sup());
             assert!(
                 expected.subset(left) && (tight || may_be_wide(call.0, bounds, range, index)),
