@@ -64,6 +64,14 @@ pub enum Error {
         /// Why, and what to do instead.
         reason: &'static str,
     },
+    /// A checkpoint cannot be read, written or used for this search.
+    #[non_exhaustive]
+    Checkpoint {
+        /// The file.
+        path: std::path::PathBuf,
+        /// What is wrong.
+        reason: String,
+    },
     /// A call to [`linalg`](crate::linalg) gave no bounds.
     Linalg(crate::linalg::LinalgError),
     /// A call to [`imprecise`](crate::imprecise) gave no point.
@@ -104,6 +112,7 @@ impl fmt::Display for Error {
             Self::NanParameter => f.write_str("a parameter or a constant of the function is NaN"),
             Self::InvalidArgument { name, reason } => write!(f, "invalid {name}: {reason}"),
             Self::Unsupported { reason } => f.write_str(reason),
+            Self::Checkpoint { path, reason } => write!(f, "checkpoint {path:?}: {reason}"),
             Self::Linalg(error) => error.fmt(f),
             Self::Imprecise(error) => error.fmt(f),
         }

@@ -4,6 +4,7 @@ mod api;
 mod arith;
 mod batch;
 mod bounds;
+mod checkpoint;
 mod error;
 mod eval;
 pub mod imprecise;
@@ -15,6 +16,8 @@ mod machine;
 #[cfg(feature = "mpfr")]
 mod precise;
 mod program;
+mod search;
+mod structure;
 #[cfg(test)]
 mod testing;
 

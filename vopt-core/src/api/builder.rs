@@ -1,9 +1,15 @@
 //! The settings of a search.
 
+use std::cell::RefCell;
 use std::marker::PhantomData;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
+use super::{Cancel, Progress};
 use crate::batch::{self, Table};
 use crate::program::{Program, Shape};
+use crate::search::control::Control;
+use crate::search::problem::{Problem, Task};
 use crate::{Bounds, Error, Interval};
 
 /// Marks a [`Search`] on an `#[objective]`.
@@ -11,6 +17,8 @@ pub enum Objective {}
 
 /// Marks a [`Search`] on a `#[system]`.
 pub enum System {}
+
+pub(super) type Observer<'a> = Box<dyn FnMut(&Progress) + 'a>;
 
 /// A function on a box, with settings. `f::search(bounds)` makes one.
 ///
@@ -20,19 +28,195 @@ pub struct Search<'a, K = Objective> {
     pub(crate) program: Program<'a>,
     bounds: Result<Vec<Interval>, Error>,
     pub(crate) table: &'static Table,
+    tolerance: f64,
+    resolution: Option<f64>,
+    time_limit: Option<Duration>,
+    pub(super) control: Control,
+    pub(super) structure: bool,
+    pub(super) starts: Vec<Vec<f64>>,
+    pub(super) observers: RefCell<Vec<Observer<'a>>>,
+    pub(super) checkpoint: Option<PathBuf>,
+    pub(super) checkpoint_interval: Duration,
+    pub(super) resume: Option<PathBuf>,
     kind: PhantomData<fn() -> K>,
 }
 
 impl<'a, K> Search<'a, K> {
     #[doc(hidden)]
     pub fn new(program: Program<'a>, bounds: &dyn Bounds) -> Self {
-        let table = batch::available().next().expect("the portable back end runs everywhere");
-        Self { program, bounds: bounds.intervals(), table, kind: PhantomData }
+        Self {
+            program,
+            bounds: bounds.intervals(),
+            table: batch::available().next().expect("the portable back end runs everywhere"),
+            tolerance: 1e-9,
+            resolution: None,
+            time_limit: None,
+            control: Control {
+                threads: None,
+                deadline: None,
+                box_limit: u64::MAX,
+                memory_limit: 256 << 20,
+                cancel: None,
+                marks: 0,
+            },
+            structure: true,
+            starts: Vec::new(),
+            observers: RefCell::default(),
+            checkpoint: None,
+            checkpoint_interval: Duration::from_secs(60),
+            resume: None,
+            kind: PhantomData,
+        }
+    }
+
+    /// Uses at most `count` threads, and no more than rayon's pool has. The default is all of them.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.control.threads = Some(count);
+        self
+    }
+
+    /// How wide an optimum's value may be: absolute up to a value of 1, and relative above. The
+    /// default is 1e-9. With 0 it is as narrow as rounding allows.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = tolerance;
+        self
+    }
+
+    /// Leaves an undecided box alone once no side is wider than `width`. This sets how fine the
+    /// cover of a curve of solutions is. By default the search chooses, so as to end soon.
+    pub fn resolution(mut self, width: f64) -> Self {
+        self.resolution = Some(width);
+        self
+    }
+
+    /// Stops after this time, with bounds that still hold.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.time_limit = Some(limit);
+        self
+    }
+
+    /// Stops after checking this many boxes, with bounds that still hold.
+    pub fn box_limit(mut self, boxes: u64) -> Self {
+        self.control.box_limit = boxes;
+        self
+    }
+
+    /// Stops when the stored boxes take this many bytes, with bounds that still hold. The default
+    /// is 256 MiB.
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
+        self.control.memory_limit = bytes;
+        self
+    }
+
+    /// Stops soon after `handle` is cancelled, with bounds that still hold.
+    pub fn cancel_with(mut self, handle: &Cancel) -> Self {
+        self.control.cancel = Some(handle.clone());
+        self
+    }
+
+    /// Calls `observer` on the calling thread about 20 times a second, and once at the end.
+    pub fn observer(mut self, observer: impl FnMut(&Progress) + 'a) -> Self {
+        self.observers.get_mut().push(Box::new(observer));
+        self
+    }
+
+    /// Saves the search to `path` at an interval and when it ends. A save that fails leaves the
+    /// last good file, and is reported in [`Stats::checkpoint_error`](super::Stats).
+    pub fn checkpoint(mut self, path: impl AsRef<Path>) -> Self {
+        self.checkpoint = Some(path.as_ref().to_owned());
+        self
+    }
+
+    /// The time between checkpoints. The default is a minute.
+    pub fn checkpoint_interval(mut self, interval: Duration) -> Self {
+        self.checkpoint_interval = interval;
+        self
+    }
+
+    /// Goes on from a checkpoint of the same function, parameters, bounds and task. Limits count
+    /// from here.
+    pub fn resume(mut self, path: impl AsRef<Path>) -> Self {
+        self.resume = Some(path.as_ref().to_owned());
+        self
+    }
+
+    /// Runs on inari's arithmetic, as a second opinion. It is a few hundred times slower.
+    #[cfg(feature = "inari")]
+    pub fn with_inari(mut self) -> Self {
+        self.table = &batch::inari::TABLE;
+        self
+    }
+
+    /// The same search on each back end that this processor can run. For the project's own tests.
+    #[doc(hidden)]
+    pub fn __back_end(mut self, index: usize) -> Option<Self> {
+        self.table = batch::available().nth(index)?;
+        Some(self)
     }
 
     /// The start box and the shape of the problem, if the call makes sense.
     pub(crate) fn checked(&self) -> Result<(&[Interval], Shape), Error> {
         let start = self.bounds.as_ref().map_err(Error::clone)?;
         Ok((start, Shape::of(&self.program, start.len())?))
+    }
+
+    pub(crate) fn problem(&self, task: Task) -> Result<Problem<'_>, Error> {
+        if self.tolerance.is_nan() || self.tolerance < 0.0 {
+            return Err(Error::argument(
+                "tolerance",
+                format!("{} is not zero or more", self.tolerance),
+            ));
+        }
+        if let Some(width) = self.resolution.filter(|width| width.is_nan() || *width <= 0.0) {
+            return Err(Error::argument("resolution", format!("{width} is not positive")));
+        }
+        if self.control.threads == Some(0) {
+            return Err(Error::argument("number of threads", "it must be at least 1"));
+        }
+        let (start, shape) = self.checked()?;
+        let mut problem = Problem::new(&self.program, shape, start, task, self.table);
+        (problem.tolerance, problem.resolution) = (self.tolerance.min(1e100), self.resolution);
+        Ok(problem)
+    }
+
+    /// The limits of a search that begins at `began`.
+    pub(super) fn limits(&self, began: Instant) -> Control {
+        Control {
+            deadline: self.time_limit.and_then(|limit| began.checked_add(limit)),
+            ..self.control.clone()
+        }
+    }
+}
+
+impl Search<'_, Objective> {
+    /// Gives a point of the box from which to look for a good upper bound first. It may be called
+    /// more than once. The result holds whatever the point.
+    pub fn start(mut self, point: &[f64]) -> Self {
+        self.starts.push(point.to_vec());
+        self
+    }
+
+    /// Whether to use the structure of a sum: independent groups, and chains of variables. It is
+    /// on by default.
+    pub fn structure(mut self, on: bool) -> Self {
+        self.structure = on;
+        self
+    }
+}
+
+/// Checks a point that the user gave.
+pub(super) fn check_point(
+    name: &'static str,
+    point: &[f64],
+    variables: usize,
+) -> Result<(), Error> {
+    if point.len() != variables {
+        let reason =
+            format!("it has {} coordinates, and the function {variables} variables", point.len());
+        return Err(Error::argument(name, reason));
+    }
+    match point.iter().position(|x| !x.is_finite()) {
+        Some(i) => Err(Error::argument(name, format!("coordinate {i} is {}", point[i]))),
+        None => Ok(()),
     }
 }

@@ -1,5 +1,8 @@
 //! A value with its sparse derivatives, and the chain rule that joins blocks.
 
+use nalgebra::{DMatrix, DVector};
+
+use crate::Interval;
 use crate::batch::Op;
 use crate::machine::{Machine, ONE, Reg, ZERO};
 
@@ -63,6 +66,42 @@ pub(crate) struct Jet {
 impl Jet {
     pub fn new(m: &mut Machine) -> Self {
         Self { value: m.allocate(), centre: m.allocate(), ..Self::default() }
+    }
+
+    /// Makes it the zero function.
+    pub fn clear(&mut self, m: &mut Machine) {
+        m.set(Op::Identity, self.value, ZERO, ZERO);
+        self.first.clear(m);
+        self.second.clear(m);
+    }
+
+    /// Adds `factor` times the derivatives of `other`.
+    pub fn add_scaled(&mut self, m: &mut Machine, other: &Self, factor: Reg) {
+        other.first.entries().iter().for_each(|&(key, by)| self.first.add(m, key, factor, by));
+        other.second.entries().iter().for_each(|&(key, by)| self.second.add(m, key, factor, by));
+    }
+
+    /// Those of the value and the derivatives.
+    pub fn registers(&self) -> impl Iterator<Item = Reg> {
+        let (first, second) = (self.first.entries().iter(), self.second.entries().iter());
+        [self.value]
+            .into_iter()
+            .chain(first.map(|entry| entry.1))
+            .chain(second.map(|entry| entry.1))
+    }
+
+    /// One lane's gradient by the first `count` variables.
+    pub fn gradient(&self, m: &Machine, lane: usize, count: usize) -> DVector<Interval> {
+        DVector::from_fn(count, |i, _| m.get(self.first.get(i as u32), lane))
+    }
+
+    pub fn hessian(&self, m: &Machine, lane: usize, count: usize) -> DMatrix<Interval> {
+        let mut matrix = DMatrix::from_element(count, count, Interval::ZERO);
+        for &((i, j), reg) in self.second.entries() {
+            let (i, j, entry) = (i as usize, j as usize, m.get(reg, lane));
+            (matrix[(i, j)], matrix[(j, i)]) = (entry, entry);
+        }
+        matrix
     }
 
     /// Adds `factor · u uᵀ` to the Hessian. Squares keep the diagonal's sign.

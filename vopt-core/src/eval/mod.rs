@@ -62,6 +62,8 @@ pub(crate) struct Evaluator<'p> {
     objective: Option<Real>,
     rows: Vec<(Role, Real)>,
     trail: Trail,
+    /// The products that second derivatives may still take. It is endless, except in a trial.
+    allowance: usize,
 }
 
 impl<'p> Evaluator<'p> {
@@ -89,6 +91,7 @@ impl<'p> Evaluator<'p> {
             objective: None,
             rows: Vec::new(),
             trail: Trail::default(),
+            allowance: usize::MAX,
         }
     }
 
@@ -115,6 +118,13 @@ impl<'p> Evaluator<'p> {
     pub fn evaluate(&mut self, order: Order) {
         self.trail.keep = false;
         self.drive(order);
+    }
+
+    /// Whether the chain rule needs fewer than so many products for the Hessian.
+    pub fn affords_hessian(mut self, products: usize) -> bool {
+        self.allowance = products;
+        self.evaluate(Order::Hessian);
+        self.allowance > 0
     }
 
     fn drive(&mut self, order: Order) {
@@ -247,6 +257,11 @@ impl<'p> Evaluator<'p> {
         }
         let mut jet = std::mem::take(&mut self.slots[number].jet);
         let (m, slots) = (&mut self.m, &self.slots);
+        let allowance = &mut self.allowance;
+        let mut spend = |products: usize| {
+            *allowance = allowance.saturating_sub(products);
+            *allowance > 0
+        };
         let inner = |i: u32| inputs[i as usize].slot_number().map(|k| &slots[k].jet);
         let unit = |i: u32| match inputs[i as usize].0 {
             Handle::Variable(variable) => Some((variable, ONE)),
@@ -254,16 +269,9 @@ impl<'p> Evaluator<'p> {
         };
         for &(i, reg) in if self.order == Order::Slope { output.slope } else { output.first } {
             if let Some(inner) = inner(i) {
-                inner
-                    .first
-                    .entries()
-                    .iter()
-                    .for_each(|&(key, by)| jet.first.add(m, key, base + reg, by));
-                inner
-                    .second
-                    .entries()
-                    .iter()
-                    .for_each(|&(key, by)| jet.second.add(m, key, base + reg, by));
+                if spend(inner.second.entries().len()) {
+                    jet.add_scaled(m, inner, base + reg);
+                }
             } else if let Some((variable, by)) = unit(i) {
                 jet.first.add(m, variable, base + reg, by);
             }
@@ -272,6 +280,9 @@ impl<'p> Evaluator<'p> {
             let (unit_i, unit_j) = (unit(i), unit(j));
             let u = inner(i).map_or(unit_i.as_slice(), |jet| jet.first.entries());
             let v = inner(j).map_or(unit_j.as_slice(), |jet| jet.first.entries());
+            if !spend(u.len() * v.len()) {
+                break;
+            }
             if i == j {
                 jet.add_square(m, base + reg, u)
             } else {

@@ -17,9 +17,19 @@ impl<'a> Frame<'a> {
         Self { machine, base }
     }
 
+    /// The steps of a block's `value` section, which are not run.
+    pub(crate) fn list(machine: &mut Machine, section: fn(&mut Frame<'_>)) -> Vec<super::Listed> {
+        machine.listing = Some(Vec::new());
+        section(&mut Frame::new(machine, 0));
+        machine.listing.take().unwrap_or_default()
+    }
+
     /// A step of the user's function.
     #[inline(never)]
     pub fn value(&mut self, op: Op, to: u32, a: u32, b: u32) {
+        if let Some(listing) = &mut self.machine.listing {
+            return listing.push((Some(op), to, [a, b, b]));
+        }
         self.machine.evaluate(op, self.base + to, self.base + a, self.base + b);
     }
 
@@ -32,12 +42,18 @@ impl<'a> Frame<'a> {
     /// The sine and the cosine of one argument.
     #[inline(never)]
     pub fn sin_cos(&mut self, sin: u32, cos: u32, a: u32) {
+        if let Some(listing) = &mut self.machine.listing {
+            return listing.extend([(Some(Op::Sin), sin, [a; 3]), (Some(Op::Cos), cos, [a; 3])]);
+        }
         self.machine.sin_cos(self.base + sin, self.base + cos, self.base + a);
     }
 
     /// A branch of the user's function.
     #[inline(never)]
     pub fn branch(&mut self, to: u32, condition: u32, yes: u32, no: u32) {
+        if let Some(listing) = &mut self.machine.listing {
+            return listing.push((None, to, [condition, yes, no]));
+        }
         self.machine.select(self.base + to, [condition, yes, no].map(|r| self.base + r), true);
     }
 

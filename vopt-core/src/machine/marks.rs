@@ -58,6 +58,27 @@ impl Marks {
         Self { empty: self.empty | empty, partial: self.partial | empty, ..self }
     }
 
+    /// With the lanes of `keep` moved to the front.
+    #[inline]
+    pub fn compacted(self, keep: u32) -> Self {
+        let compact = |mask: u32| match mask & keep {
+            0 => 0,
+            all if all == keep => !0,
+            _ => super::lanes_of(keep)
+                .enumerate()
+                .fold(0, |bits, (to, from)| bits | (mask >> from & 1) << to),
+        };
+        Self {
+            empty: compact(self.empty),
+            partial: compact(self.partial),
+            jump: compact(self.jump),
+            edge: compact(self.edge),
+            kink: compact(self.kink),
+            varies: compact(self.varies),
+            mixed: self.mixed,
+        }
+    }
+
     fn only(self, lanes: u32) -> Self {
         Self {
             empty: self.empty & lanes,

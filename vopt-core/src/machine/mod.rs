@@ -49,6 +49,9 @@ pub(crate) trait Precise: std::any::Any {
     fn set_literal(&mut self, to: Reg, literal: &Literal) -> Interval;
 }
 
+/// A step's operation, or `None` for a branch; its target; and its arguments.
+pub(crate) type Listed = (Option<Op>, Reg, [Reg; 3]);
+
 pub(crate) struct Machine {
     table: &'static Table,
     pub precise: Option<Box<dyn Precise>>,
@@ -59,6 +62,8 @@ pub(crate) struct Machine {
     narrowed: Vec<u32>,
     /// The lanes where a narrowing has left nothing.
     pub refuted: u32,
+    /// If set, the steps of the user's function are written here and not computed.
+    listing: Option<Vec<Listed>>,
     free: Vec<Reg>,
     scratch: Vec<Reg>,
 }
@@ -82,6 +87,7 @@ impl Machine {
             marks: Vec::with_capacity(128),
             narrowed: Vec::with_capacity(128),
             refuted: 0,
+            listing: None,
             free: Vec::new(),
             scratch: Vec::new(),
         };
@@ -243,6 +249,37 @@ impl Machine {
     #[inline]
     pub fn calc1(&mut self, op: Op, a: Reg) -> Reg {
         self.calc(op, a, a)
+    }
+
+    /// Adds `a * b` to a sum that begins as [`ZERO`], and is a scratch register from then on.
+    #[inline]
+    pub fn accumulate(&mut self, sum: &mut Reg, a: Reg, b: Reg) {
+        if *sum == ZERO {
+            *sum = self.calc(Op::Mul, a, b);
+        } else {
+            self.set(Op::AddMul, *sum, a, b);
+        }
+    }
+
+    /// The range left to a term of a sum, given `room`: the allowed range minus the sum's enclosure.
+    ///
+    /// The other terms add up to at least `sum.lo − term.lo`, so this one is at most
+    /// `room.hi + term.lo`, and likewise from below.
+    pub fn share(&mut self, term: Reg, room: Reg) -> Reg {
+        let [low, high] = [Op::HighEnd, Op::LowEnd].map(|end| {
+            let end = self.calc1(end, term);
+            self.calc(Op::Add, room, end)
+        });
+        self.calc(Op::Span, low, high)
+    }
+
+    /// Moves the lanes of `keep` to the front.
+    pub fn compact(&mut self, reg: Reg, keep: u32) {
+        let column = &mut self.columns[reg as usize];
+        for (to, from) in lanes_of(keep).enumerate() {
+            column.set(to % LANES, column.get(from % LANES));
+        }
+        self.marks[reg as usize] = self.marks(reg).compacted(keep);
     }
 
     /// Applies `op`, and passes the marks of the arguments on to the result.

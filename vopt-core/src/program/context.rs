@@ -16,6 +16,17 @@ pub enum Role {
     Inequality,
 }
 
+impl Role {
+    /// The register with the values that a result may take.
+    pub(crate) fn range(self) -> crate::machine::Reg {
+        match self {
+            Self::Objective => crate::machine::ENTIRE,
+            Self::Equality => crate::machine::ZERO,
+            Self::Inequality => crate::machine::NOT_POSITIVE,
+        }
+    }
+}
+
 /// Takes the blocks of a driver as it runs.
 pub(crate) trait Sink {
     /// Fills in one result for each output of the block.

@@ -7,6 +7,7 @@
 mod block;
 mod context;
 mod real;
+mod slots;
 mod survey;
 
 pub use block::{Block, Constant, Literal, Output};
@@ -16,6 +17,7 @@ pub use real::{Array, Either, IntoArray, Number, Real};
 pub(crate) use block::{IDENTITY, NEGATION};
 pub(crate) use context::Sink;
 pub(crate) use real::Handle;
+pub(crate) use slots::Slots;
 pub(crate) use survey::Shape;
 
 use crate::Error;

@@ -1,0 +1,109 @@
+//! The global minimum or maximum.
+
+use super::{Objective, Search, Stats};
+use crate::search::problem::Task;
+use crate::search::proof::minimizer;
+use crate::{Error, Interval};
+
+/// A box that may hold global optimizers.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Region {
+    /// The range of each variable.
+    pub bounds: Vec<Interval>,
+    unique: bool,
+}
+
+impl Region {
+    /// Whether it is proven to hold at most one global optimizer, because the function is strictly
+    /// convex there (concave, for a maximum), or the optimality conditions are regular.
+    ///
+    /// If it is the only region, it holds exactly one. Several regions may have values that differ
+    /// by less than rounding can show.
+    pub fn is_unique(&self) -> bool {
+        self.unique
+    }
+}
+
+impl AsRef<[Interval]> for Region {
+    fn as_ref(&self) -> &[Interval] {
+        &self.bounds
+    }
+}
+
+/// The proven bounds on a global minimum or maximum.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// Holds the optimum over the points where the function is defined and the constraints hold, or
+    /// the infimum or supremum if it is not attained. It is empty if there are no such points.
+    pub value: Interval,
+    /// Every global optimizer lies in one of these.
+    pub regions: Vec<Region>,
+    /// What the search did.
+    pub stats: Stats,
+    pub(super) maximum: bool,
+    pub(super) tolerance: f64,
+    pub(super) names: Vec<String>,
+}
+
+impl Optimum {
+    /// Whether the search ran to its end. If a limit stopped it, the bounds still hold.
+    pub fn is_complete(&self) -> bool {
+        self.stats.stop.is_none()
+    }
+
+    /// Whether it is proven that no point of the box is defined and meets the constraints.
+    pub fn is_infeasible(&self) -> bool {
+        self.value.is_empty()
+    }
+
+    /// Whether some point is proven to be defined and to meet the constraints, with a finite value.
+    pub fn is_feasible(&self) -> bool {
+        if self.maximum { self.value.inf() } else { self.value.sup() }.is_finite()
+    }
+
+    /// Whether [`value`](Self::value) is as narrow as the tolerance asks. A limit, rounding or an
+    /// unbounded function can leave it wider.
+    pub fn is_within_tolerance(&self) -> bool {
+        self.value.is_common_interval()
+            && self.value.wid() <= self.tolerance * self.value.mag().max(1.0)
+    }
+}
+
+impl Search<'_, Objective> {
+    /// Proves where the global minimum over the closed box is.
+    ///
+    /// # Errors
+    /// If the bounds or a setting make no sense, a parameter is NaN, or a checkpoint cannot be used.
+    pub fn minimize(&self) -> Result<Optimum, Error> {
+        self.optimize(Task::Minimum)
+    }
+
+    /// Proves where the global maximum over the closed box is.
+    ///
+    /// # Errors
+    /// As for [`minimize`](Self::minimize).
+    pub fn maximize(&self) -> Result<Optimum, Error> {
+        self.optimize(Task::Maximum)
+    }
+
+    fn optimize(&self, task: Task) -> Result<Optimum, Error> {
+        let ((value, regions, tolerance, variables), stats) = self.drive(task, |run, stop| {
+            let regions = minimizer::regions(run, stop);
+            let value = run.value_from(regions.iter().map(|(region, _)| region));
+            (value, regions, run.problem.tolerance, run.problem.variables)
+        })?;
+        let regions = regions
+            .into_iter()
+            .map(|(cell, unique)| Region { bounds: cell.ranges.to_vec(), unique });
+        Ok(Optimum {
+            value,
+            regions: regions.collect(),
+            stats,
+            maximum: task.negates(),
+            tolerance,
+            names: self.program.names(variables),
+        })
+    }
+}

@@ -1,0 +1,140 @@
+//! The short reports that results print. They show proven digits only.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::{CriticalPoints, Optimum, Roots, Stats, Undecided};
+use crate::{Interval, Kind};
+
+/// The most lines of one list, and the most coordinates in one line.
+const SHOWN: usize = 8;
+
+fn counted(count: usize, noun: &str) -> String {
+    match (count, noun.strip_suffix("um")) {
+        (1, _) => format!("1 {noun}"),
+        (_, Some(stem)) => format!("{count} {stem}a"),
+        _ => format!("{count} {noun}{}", if noun.ends_with('x') { "es" } else { "s" }),
+    }
+}
+
+fn list(f: &mut Formatter<'_>, lines: impl ExactSizeIterator<Item = String>) -> fmt::Result {
+    let hidden = lines.len().saturating_sub(SHOWN);
+    lines.take(SHOWN).try_for_each(|line| writeln!(f, "  {line}"))?;
+    if hidden > 0 { writeln!(f, "  and {hidden} more") } else { Ok(()) }
+}
+
+fn point(bounds: &[Interval]) -> String {
+    let mut coordinates: Vec<_> =
+        bounds.iter().take(SHOWN).map(|range| range.digits().to_string()).collect();
+    coordinates
+        .extend((bounds.len() > SHOWN).then(|| format!("and {} more", bounds.len() - SHOWN)));
+    format!("({})", coordinates.join(", "))
+}
+
+fn undecided(f: &mut Formatter<'_>, regions: &[Undecided]) -> fmt::Result {
+    if regions.is_empty() {
+        return writeln!(f, "nothing is undecided");
+    }
+    writeln!(f, "{}", counted(regions.len(), "undecided region"))?;
+    list(f, regions.iter().map(|region| format!("{}: {}", point(&region.bounds), region.reason)))
+}
+
+impl Display for Stats {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if let Some(stop) = self.stop {
+            writeln!(f, "{stop}; the bounds still hold")?;
+        }
+        if let Some(error) = &self.checkpoint_error {
+            writeln!(f, "{error}")?;
+        }
+        let (boxes, steps) = (self.boxes as usize, self.krawczyk_steps as usize);
+        write!(
+            f,
+            "{}, {}, {:.1?} on {}",
+            counted(boxes, "box"),
+            counted(steps, "Krawczyk step"),
+            self.elapsed,
+            self.back_end
+        )
+    }
+}
+
+impl Display for Optimum {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (optimum, optimizer, side) = match self.maximum {
+            true => ("maximum", "maximizer", "above"),
+            false => ("minimum", "minimizer", "below"),
+        };
+        if self.is_infeasible() {
+            writeln!(f, "infeasible: no point of the box is defined and meets the constraints")?;
+            return self.stats.fmt(f);
+        }
+        writeln!(f, "global {optimum} {}", self.value.digits())?;
+        if !self.is_feasible() {
+            writeln!(f, "no feasible point with a finite value is proven")?;
+        } else if !self.value.is_common_interval() {
+            writeln!(f, "the function may be unbounded {side}")?;
+        } else if !self.is_within_tolerance() {
+            writeln!(f, "that is wider than the tolerance of {:e}", self.tolerance)?;
+        }
+        if let [region] = self.regions.as_slice() {
+            match region.is_unique() && self.is_feasible() {
+                true => writeln!(f, "at a unique {optimizer}")?,
+                false => writeln!(f, "every {optimizer} has")?,
+            }
+            list(
+                f,
+                self.names
+                    .iter()
+                    .zip(&region.bounds)
+                    .map(|(name, range)| format!("{name} = {}", range.digits())),
+            )?;
+        } else {
+            writeln!(
+                f,
+                "every {optimizer} lies in one of {}",
+                counted(self.regions.len(), "region")
+            )?;
+            let note = |unique| if unique { ", at most one" } else { "" };
+            list(
+                f,
+                self.regions.iter().map(|region| point(&region.bounds) + note(region.is_unique())),
+            )?;
+        }
+        self.stats.fmt(f)
+    }
+}
+
+impl Display for CriticalPoints {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let kinds = [
+            (Kind::Minimum, "minimum"),
+            (Kind::Maximum, "maximum"),
+            (Kind::Saddle, "saddle"),
+            (Kind::Unknown, "other"),
+        ];
+        let counts = kinds.into_iter().filter_map(|(kind, noun)| {
+            let count = self.points.iter().filter(|point| point.kind == kind).count();
+            (count > 0).then(|| counted(count, noun))
+        });
+        let (counts, colon) =
+            (counts.collect::<Vec<_>>().join(", "), if self.points.is_empty() { "" } else { ": " });
+        writeln!(f, "{}{colon}{counts}", counted(self.points.len(), "proven critical point"))?;
+        list(
+            f,
+            self.points
+                .iter()
+                .map(|p| format!("{} {} at {}", p.kind, p.value.digits(), point(&p.bounds))),
+        )?;
+        undecided(f, &self.undecided)?;
+        self.stats.fmt(f)
+    }
+}
+
+impl Display for Roots {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", counted(self.roots.len(), "proven root"))?;
+        list(f, self.roots.iter().map(|root| point(&root.bounds)))?;
+        undecided(f, &self.undecided)?;
+        self.stats.fmt(f)
+    }
+}

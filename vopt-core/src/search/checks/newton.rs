@@ -1,0 +1,85 @@
+//! Interval Newton steps as checks.
+
+use crate::batch::Op;
+use crate::machine::{ONE, Reg, ZERO};
+use crate::search::batch::Batch;
+use crate::search::newton::Operator;
+
+/// For the zeros of the task's equations.
+pub fn zeros(b: &mut Batch<'_>) {
+    b.newton(Operator::GaussSeidel, !0);
+}
+
+/// For minimizers. A variable whose derivative need not vanish becomes a parameter.
+pub fn minimizers(b: &mut Batch<'_>) {
+    b.linearize();
+    let unhindered = b.unhindered();
+    let held: Vec<_> =
+        b.problem.unknowns.iter().map(|&i| !(unhindered[i] & b.interior(i))).collect();
+    let lanes = held.iter().fold(0, |lanes, held| lanes | !held);
+    if lanes != 0 {
+        b.hold(&held);
+        b.newton(Operator::GaussSeidel, lanes);
+    }
+}
+
+impl Batch<'_> {
+    /// In the lanes that `held` gives for an unknown, replaces its equation with one that says only
+    /// that it lies in its range.
+    pub(in crate::search) fn hold(&mut self, held: &[u32]) {
+        let lanes = self.linear.lanes;
+        if held.iter().all(|held| held & lanes == 0) {
+            return;
+        }
+        let m = &mut self.e.m;
+        let mut still = Vec::with_capacity(held.len());
+        for (place, &i) in self.problem.unknowns.iter().enumerate() {
+            let back = m.calc(Op::Sub, self.centre + i as Reg, self.x + i as Reg);
+            still.push(held[place] & !m.may_be_positive(back) & !m.may_be_negative(back));
+            m.blend(back, self.linear.residuals[place], !held[place]);
+            self.linear.residuals[place] = back;
+        }
+        for (place, row) in self.linear.rows.iter_mut().enumerate() {
+            if row.iter().all(|entry| entry.0 != place) {
+                row.push((place, ZERO));
+            }
+            for (j, entry) in row {
+                // A derivative by an unknown that does not move is multiplied by zero.
+                let replaced = lanes & (held[place] | still[*j]);
+                if replaced != 0 {
+                    *entry = m.calc1(Op::Identity, *entry);
+                    m.blend(*entry, if *j == place { ONE } else { ZERO }, replaced);
+                }
+            }
+        }
+    }
+}
+
+/// Where the objective is strictly convex along a variable, a minimizer has that variable at the
+/// zero of its derivative, or else at the end of its start range that is nearest to that zero.
+pub fn coordinates(b: &mut Batch<'_>) {
+    b.linearize();
+    let (unhindered, offsets, unknowns) = (b.unhindered(), b.offsets(), &b.problem.unknowns);
+    for (place, &i) in unknowns.iter().enumerate() {
+        let (m, row) = (&mut b.e.m, &b.linear.rows[place]);
+        let pivot = row.iter().find(|entry| entry.0 == place).map_or(ZERO, |entry| entry.1);
+        let lanes = b.alive & unhindered[i] & m.positive(pivot);
+        if lanes == 0 {
+            continue;
+        }
+        let (position, reg) = (m.position(), i as Reg);
+        let image = m.calc1(Op::Identity, b.linear.residuals[place]);
+        for &(j, entry) in row.iter().filter(|entry| entry.0 != place) {
+            m.set(Op::AddMul, image, entry, offsets[unknowns[j]]);
+        }
+        m.set(Op::Div, image, image, pivot);
+        m.set(Op::Sub, image, b.centre + reg, image);
+        for (end, clamp) in [(Op::LowEnd, Op::Max), (Op::HighEnd, Op::Min)] {
+            let end = m.calc1(end, b.start + reg);
+            m.set(clamp, image, image, end);
+        }
+        b.narrow(i, image, lanes);
+        b.e.m.set(Op::Sub, offsets[i], b.x + reg, b.centre + reg);
+        b.e.m.release(position);
+    }
+}

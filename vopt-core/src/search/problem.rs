@@ -1,0 +1,202 @@
+//! What is searched for, and all that stays fixed during a search.
+
+use super::cell::{Cell, Ranges};
+use crate::Interval;
+use crate::batch::Table;
+use crate::eval::{Evaluator, Order};
+use crate::program::{Program, Role, Shape};
+
+/// The size of a variable's range counts against its start range, or against this if that is more.
+const MAX_UNIT: f64 = 1024.0;
+
+/// Checkpoints store the numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Task {
+    Minimum = 0,
+    Maximum = 1,
+    CriticalPoints = 2,
+    FirstCritical = 3,
+    LowestCritical = 4,
+    HighestCritical = 5,
+    Roots = 6,
+    FirstRoot = 7,
+}
+
+impl Task {
+    pub fn optimizes(self) -> bool {
+        matches!(self, Self::Minimum | Self::Maximum)
+    }
+
+    /// Whether the search runs on the negative of the user's function.
+    pub fn negates(self) -> bool {
+        matches!(self, Self::Maximum | Self::HighestCritical)
+    }
+
+    /// Whether a box whose values lie above the best one is discarded.
+    pub fn cuts_off(self) -> bool {
+        self.optimizes() || matches!(self, Self::LowestCritical | Self::HighestCritical)
+    }
+
+    pub fn stops_at_first(self) -> bool {
+        matches!(self, Self::FirstCritical | Self::FirstRoot)
+    }
+
+    pub fn has_objective(self) -> bool {
+        !matches!(self, Self::Roots | Self::FirstRoot)
+    }
+}
+
+pub(crate) struct Problem<'a> {
+    pub program: &'a Program<'a>,
+    pub shape: Shape,
+    pub table: &'static Table,
+    pub task: Task,
+    pub variables: usize,
+    /// The user's box. For Lagrange points, the multipliers of the objective and of each equality
+    /// follow, scaled to a vector of length 1.
+    pub start: Ranges,
+    /// The coordinates that the bounds do not fix.
+    pub unknowns: Vec<usize>,
+    /// For each coordinate, its place among the unknowns.
+    pub place: Vec<Option<usize>>,
+    /// The rows that are equations.
+    pub equalities: Vec<usize>,
+    /// The highest order that is worth its cost.
+    pub order: Order,
+    pub tolerance: f64,
+    /// The width at which the user wants undecided boxes left alone.
+    pub resolution: Option<f64>,
+    units: Vec<f64>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(
+        program: &'a Program<'a>,
+        shape: Shape,
+        bounds: &[Interval],
+        task: Task,
+        table: &'static Table,
+    ) -> Self {
+        let equalities: Vec<_> =
+            (0..shape.rows.len()).filter(|&k| shape.rows[k] == Role::Equality).collect();
+        let mut start = Ranges::from_slice(bounds);
+        if task.has_objective() && !task.optimizes() && !equalities.is_empty() {
+            // Room beyond ±1 keeps a unit vector off the boundary.
+            start.push(Interval::raw(0.0, 1.125));
+            start.extend(equalities.iter().map(|_| Interval::raw(-1.125, 1.125)));
+        }
+        let unknowns: Vec<_> = (0..start.len()).filter(|&i| !start[i].is_singleton()).collect();
+        let mut problem = Self {
+            program,
+            shape,
+            table,
+            task,
+            variables: bounds.len(),
+            place: (0..start.len()).map(|i| unknowns.binary_search(&i).ok()).collect(),
+            units: start
+                .iter()
+                .map(|range| range.wid().clamp(f64::MIN_POSITIVE, MAX_UNIT))
+                .collect(),
+            start,
+            unknowns,
+            equalities,
+            order: if task.has_objective() { Order::Hessian } else { Order::Gradient },
+            tolerance: 1e-9,
+            resolution: None,
+        };
+        if task.optimizes() && !problem.affords_hessian() {
+            problem.order = Order::Gradient;
+        }
+        if !task.has_objective() && problem.equalities.len() > problem.unknowns.len() {
+            problem.drop_identities();
+        }
+        problem
+    }
+
+    pub fn evaluator(&self) -> Evaluator<'a> {
+        Evaluator::new(self.program, self.variables, self.task.negates(), self.table, None)
+    }
+
+    fn on_start(&self) -> Evaluator<'a> {
+        let mut evaluator = self.evaluator();
+        evaluator.load_boxes(&[&self.start], |i| self.place[i].is_some());
+        evaluator
+    }
+
+    fn affords_hessian(&self) -> bool {
+        self.variables <= 12 || self.on_start().affords_hessian(200_000 + 100 * self.shape.cost)
+    }
+
+    /// Leaves out equations that hold on the whole box, as one for a fixed variable may.
+    fn drop_identities(&mut self) {
+        let mut e = self.on_start();
+        e.evaluate(Order::Value);
+        let holds =
+            |value| e.m.get(value, 0) == Interval::ZERO && e.m.marks(value).smooth() & 1 == 1;
+        let needed = e.rows().enumerate().filter(|(_, (_, jet))| !holds(jet.value));
+        self.equalities = needed.map(|(row, _)| row).collect();
+    }
+
+    pub fn root(&self) -> Cell {
+        Cell::new(self.start.clone())
+    }
+
+    pub fn is_constrained(&self) -> bool {
+        self.task.has_objective() && !self.shape.rows.is_empty()
+    }
+
+    pub fn has_multipliers(&self) -> bool {
+        self.start.len() > self.variables
+    }
+
+    /// Whether there are as many equations as unknowns.
+    pub fn is_square(&self) -> bool {
+        self.task.has_objective() || self.equalities.len() == self.unknowns.len()
+    }
+
+    /// The width of a coordinate's range, relative to where it lies and to the start box.
+    #[inline]
+    pub fn size(&self, coordinate: usize, range: Interval) -> f64 {
+        (range.sup() - range.inf()) / self.units[coordinate].max(range.inf()).max(-range.sup())
+    }
+
+    /// The width that has size 1 at `x`.
+    pub fn scale(&self, coordinate: usize, x: f64) -> f64 {
+        self.units[coordinate].max(x.abs())
+    }
+
+    pub fn largest_size(&self, ranges: &[Interval]) -> f64 {
+        self.unknowns.iter().map(|&i| self.size(i, ranges[i])).fold(0.0, f64::max)
+    }
+
+    /// The point of the start box that is nearest to `x` in this coordinate.
+    pub fn clamp(&self, coordinate: usize, x: f64) -> f64 {
+        let range = self.start[coordinate];
+        x.max(range.inf().max(f64::MIN)).min(range.sup().min(f64::MAX))
+    }
+
+    /// Whether a range reaches a face of the start box.
+    pub fn touches_face(&self, coordinate: usize, range: Interval) -> bool {
+        range.inf() <= self.start[coordinate].inf() || range.sup() >= self.start[coordinate].sup()
+    }
+
+    /// The width below which a coordinate is cut only to narrow an optimum's value.
+    pub fn least_width(&self, coordinate: usize) -> f64 {
+        let freedom = self.unknowns.len().saturating_sub(self.equalities.len());
+        match self.resolution {
+            Some(width) if coordinate < self.variables => width,
+            // A cover of about a thousand boxes.
+            None if !self.task.has_objective() && freedom > 0 => {
+                let width = Some(self.start[coordinate].wid()).filter(|width| width.is_finite());
+                width.unwrap_or(MAX_UNIT) * (-10.0 / freedom as f64).exp2()
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// The least lower bound that is within the tolerance of `upper`.
+    pub fn within_tolerance_of(&self, upper: f64) -> f64 {
+        // A little less than the tolerance, so that rounding cannot widen the result past it.
+        if upper.is_finite() { upper - 0.99 * self.tolerance * upper.abs().max(1.0) } else { upper }
+    }
+}

@@ -1,0 +1,92 @@
+//! What the threads of a search tell each other.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::problem::Problem;
+
+/// The size below which no box is cut only to make a region smaller.
+pub(crate) const FINEST: f64 = 1.0 / (1u64 << 46) as f64;
+
+/// A double that only falls.
+pub(crate) struct Least(AtomicU64);
+
+impl Default for Least {
+    fn default() -> Self {
+        Self(AtomicU64::new(f64::INFINITY.to_bits()))
+    }
+}
+
+impl Least {
+    #[inline]
+    pub fn get(&self) -> f64 {
+        f64::from_bits(self.0.load(Relaxed))
+    }
+
+    /// Returns whether `value` was lower.
+    pub fn lower(&self, value: f64) -> bool {
+        let update = |old| (value < f64::from_bits(old)).then_some(value.to_bits());
+        self.0.fetch_update(Relaxed, Relaxed, update).is_ok()
+    }
+}
+
+/// A panic in the user's code reaches the caller by itself, so a poisoned lock is still good.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[derive(Default)]
+pub(crate) struct Shared {
+    /// Some point that counts has an objective this low.
+    pub upper: Least,
+    /// The least lower bound of the boxes that rounding keeps from being decided.
+    pub floor: Least,
+    /// The number of boxes that were left undecided and are not near a regular point.
+    pub loose: AtomicU64,
+    /// Whether a task that wants one proven point has it.
+    pub found: AtomicBool,
+    /// Near the point that gave `upper`.
+    best: Mutex<Vec<f64>>,
+}
+
+impl Shared {
+    /// Takes a proven upper bound, and returns whether it is the best so far.
+    pub fn offer(&self, value: f64, point: impl Iterator<Item = f64>) -> bool {
+        let better = self.upper.lower(value);
+        if better {
+            let mut best = lock(&self.best);
+            best.clear();
+            best.extend(point);
+        }
+        better
+    }
+
+    pub fn best(&self) -> Option<Vec<f64>> {
+        Some(lock(&self.best).clone()).filter(|point| !point.is_empty())
+    }
+
+    /// A box whose lower bound is below this keeps the value from being narrow enough.
+    pub fn urgent_below(&self, problem: &Problem<'_>) -> f64 {
+        if !problem.task.optimizes() {
+            return f64::NEG_INFINITY;
+        }
+        let (upper, floor) = (self.upper.get(), self.floor.get());
+        // A gap that cannot close is not worth knowing to many digits.
+        let slack = Some((upper - floor) / 64.0).filter(|slack| slack.is_finite()).unwrap_or(0.0);
+        let beside_floor = problem.within_tolerance_of(floor).min(floor - slack);
+        problem.within_tolerance_of(upper).min(beside_floor)
+    }
+
+    /// The size at which a box is left undecided. It grows with the number of such boxes, and
+    /// that is what ends the search on a curve of solutions.
+    pub fn resolution(&self) -> f64 {
+        let doublings = match self.loose.load(Relaxed) {
+            loose @ ..1536 => loose / 256 * 4,
+            loose @ ..4608 => 24 + (loose - 1536) / 512 * 2,
+            loose @ ..27_136 => 36 + (loose - 4608) / 2048,
+            _ => return f64::INFINITY,
+        };
+        FINEST * (1u64 << doublings) as f64
+    }
+}

@@ -1,0 +1,206 @@
+//! Which checks a task runs, in which order, and when one rests because it does not pay.
+
+use super::batch::Batch;
+use super::checks::{
+    concavity, lagrangian, mean_value, monotonicity, newton, propagation, quadratic, range, sample,
+};
+use super::control::{Mark, Verdict};
+use super::problem::Problem;
+use crate::eval::Order;
+use crate::machine::{Reg, lanes_of};
+
+/// Lets work that does not pay rest for longer and longer.
+#[derive(Clone, Default)]
+pub(super) struct Pace {
+    rest: u32,
+    left: u32,
+}
+
+impl Pace {
+    pub fn is_due(&mut self) -> bool {
+        let due = self.left == 0;
+        self.left = self.left.saturating_sub(1);
+        due
+    }
+
+    pub fn record(&mut self, paid: bool, longest: u32) {
+        self.rest = if paid { self.rest / 4 } else { (2 * self.rest + 1).min(longest) };
+        self.left = if paid { 0 } else { self.rest };
+    }
+}
+
+type Check = (Verdict, fn(&mut Batch<'_>));
+
+/// Checks that run or rest together.
+struct Stage {
+    checks: Vec<Check>,
+    /// It pays if it gains this much for each box. A discard counts 1, and a narrowing the share
+    /// that it takes off. With 0 it never rests.
+    worth: f64,
+    /// The most batches that it rests for.
+    longest: u32,
+    /// Whether it reads the Hessian.
+    second_order: bool,
+    pace: Pace,
+    due: bool,
+}
+
+impl Stage {
+    fn always(checks: &[Check]) -> Self {
+        Self::paced(0.0, 0, checks)
+    }
+
+    fn paced(worth: f64, longest: u32, checks: &[Check]) -> Self {
+        Self {
+            checks: checks.to_vec(),
+            worth,
+            longest,
+            second_order: false,
+            pace: Pace::default(),
+            due: true,
+        }
+    }
+
+    fn second_order(worth: f64, checks: &[Check]) -> Self {
+        Self { second_order: true, ..Self::paced(worth, 7, checks) }
+    }
+}
+
+/// The stages of a task. A stage that propagates or shaves comes before `range::derivatives`.
+fn stages(problem: &Problem<'_>) -> Vec<Stage> {
+    use Verdict::{Bound, Concavity, Monotonicity, Newton, Propagation, Range};
+    let (task, rows) = (problem.task, !problem.shape.rows.is_empty());
+    let mut stages = Vec::new();
+    let mut add = |wanted: bool, stage| stages.extend(wanted.then_some(stage));
+    let by_values = rows || task.cuts_off();
+    add(by_values, Stage::paced(0.35, 15, &[(Range, range::values)]));
+    add(by_values, Stage::paced(0.25, 63, &[(Propagation, propagation::values)]));
+    add(
+        by_values && problem.variables > 2,
+        Stage::paced(1.0, 255, &[(Propagation, propagation::shave)]),
+    );
+    add(
+        task.has_objective() && !rows,
+        Stage::paced(0.5, 127, &[(Propagation, propagation::gradient)]),
+    );
+    add(true, Stage::always(&[(Range, range::derivatives)]));
+    if task.optimizes() {
+        add(true, Stage::always(&[(Monotonicity, monotonicity::check)]));
+        add(true, Stage::second_order(0.02, &[(Concavity, concavity::check)]));
+        add(true, Stage::always(&[(Range, sample::upper_bound)]));
+        add(rows, Stage::always(&[(Bound, mean_value::rows), (Bound, lagrangian::combine)]));
+        add(true, Stage::always(&[(Bound, mean_value::objective)]));
+        add(true, Stage::second_order(0.05, &[(Bound, quadratic::check)]));
+        add(
+            true,
+            Stage::second_order(
+                0.05,
+                &[
+                    (Monotonicity, mean_value::gradient),
+                    (Monotonicity, monotonicity::check),
+                    (Newton, newton::coordinates),
+                ],
+            ),
+        );
+        add(true, Stage::second_order(0.05, &[(Newton, newton::minimizers)]));
+    } else {
+        add(task.has_objective(), Stage::always(&[(Range, range::gradient)]));
+        add(true, Stage::always(&[(Range, sample::centres)]));
+        add(problem.is_square(), Stage::always(&[(Newton, newton::zeros)]));
+        add(rows, Stage::paced(0.05, 15, &[(Bound, mean_value::rows)]));
+    }
+    stages.retain(|stage| !stage.second_order || problem.order == Order::Hessian);
+    stages
+}
+
+pub(super) struct Strategy {
+    stages: Vec<Stage>,
+    /// The widths of each box that was alive before a stage, by its number.
+    widths: Vec<f64>,
+}
+
+impl Strategy {
+    pub fn new(problem: &Problem<'_>) -> Self {
+        Self { stages: stages(problem), widths: Vec::new() }
+    }
+
+    /// Puts a batch through the stages. Returns false if it was interrupted on the way.
+    pub fn run(
+        &mut self,
+        b: &mut Batch<'_>,
+        interrupted: impl Fn() -> bool,
+        mut marks: Option<&mut Vec<Mark>>,
+    ) -> bool {
+        let converging = b.mask(|lane| lane.cell.regular) != 0;
+        for stage in &mut self.stages {
+            stage.due = stage.pace.is_due() || stage.second_order && converging;
+        }
+        let second_order = self.stages.iter().any(|stage| stage.due && stage.second_order);
+        b.order = if b.problem.task.optimizes() && !second_order {
+            Order::Gradient
+        } else {
+            b.problem.order
+        };
+        for stage in self.stages.iter_mut().filter(|stage| stage.due) {
+            if interrupted() {
+                return false;
+            }
+            let before = b.alive.count_ones();
+            if stage.worth > 0.0 {
+                note_widths(b, &mut self.widths);
+            }
+            for &(verdict, check) in &stage.checks {
+                match marks.as_deref_mut() {
+                    Some(marks) => traced(b, check, verdict, marks),
+                    None => check(b),
+                }
+                if b.alive == 0 {
+                    break;
+                }
+            }
+            if stage.worth > 0.0 {
+                let gain = f64::from(before - b.alive.count_ones()) + narrowing(b, &self.widths);
+                stage.pace.record(gain >= stage.worth * f64::from(before), stage.longest);
+            }
+            if b.alive == 0 {
+                break;
+            }
+        }
+        true
+    }
+}
+
+fn note_widths(b: &Batch<'_>, widths: &mut Vec<f64>) {
+    widths.resize(b.problem.variables * crate::batch::LANES, 0.0);
+    for (reg, widths) in (b.x..).zip(widths.chunks_mut(crate::batch::LANES)) {
+        let column = b.e.m.column(reg);
+        for ((lane, lo), hi) in b.lanes.iter().zip(&column.lo.0).zip(&column.hi.0) {
+            widths[usize::from(lane.number)] = hi - lo;
+        }
+    }
+}
+
+/// The sum of the shares that were taken off the ranges of the boxes that are alive.
+fn narrowing(b: &Batch<'_>, widths: &[f64]) -> f64 {
+    let mut gain = 0.0;
+    for (reg, widths) in (b.x..).zip(widths.chunks(crate::batch::LANES)) {
+        let column = b.e.m.column(reg as Reg);
+        for lane in lanes_of(b.alive) {
+            let (now, before) =
+                (column.hi.0[lane] - column.lo.0[lane], widths[usize::from(b.lanes[lane].number)]);
+            gain += if now < before { 1.0 - now / before } else { 0.0 };
+        }
+    }
+    gain
+}
+
+/// Runs a check, and marks the boxes that it discards.
+fn traced(b: &mut Batch<'_>, check: fn(&mut Batch<'_>), verdict: Verdict, marks: &mut Vec<Mark>) {
+    let before: Vec<_> = lanes_of(b.alive)
+        .map(|lane| (b.lanes[lane].number, b.lanes[lane].cell.ranges.clone()))
+        .collect();
+    check(b);
+    let alive = lanes_of(b.alive).fold(0u32, |alive, lane| alive | 1 << b.lanes[lane].number);
+    let discarded = before.into_iter().filter(|(number, _)| alive >> number & 1 == 0);
+    marks.extend(discarded.map(|(_, ranges)| Mark { ranges, verdict }));
+}

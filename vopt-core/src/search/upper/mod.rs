@@ -1,0 +1,137 @@
+//! Searches for low feasible points. They may be as sloppy as they like: an upper bound is taken
+//! only from an interval evaluation that proves a point defined and feasible.
+
+mod descent;
+mod evolve;
+pub(crate) mod feasible;
+mod probe;
+
+use super::batch::Batch;
+use super::cell::{self, Ranges};
+use super::strategy::Pace;
+use crate::eval::{Jet, Order};
+use crate::machine::{Machine, Marks, Reg, lanes_of};
+use crate::program::Role;
+
+/// The lanes where the function is proven defined and the constraints hold.
+fn feasible_lanes<'j>(
+    m: &Machine,
+    marks: Marks,
+    rows: impl Iterator<Item = (Role, &'j Jet)>,
+) -> u32 {
+    rows.fold(m.all() & marks.defined(), |lanes, (role, jet)| {
+        let too_low = if role == Role::Equality { m.may_be_negative(jet.value) } else { 0 };
+        lanes & !m.may_be_positive(jet.value) & !too_low
+    })
+}
+
+/// The feasible lane with the least upper end, and that end.
+pub(super) fn best_feasible<'j>(
+    m: &Machine,
+    marks: Marks,
+    objective: &Jet,
+    rows: impl Iterator<Item = (Role, &'j Jet)>,
+) -> Option<(usize, f64)> {
+    let highs = &m.column(objective.value).hi.0;
+    lanes_of(feasible_lanes(m, marks, rows))
+        .map(|lane| (lane, highs[lane]))
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+impl Batch<'_> {
+    /// Evaluates at up to 32 points of the start box, and offers the best as an upper bound.
+    /// Returns its place and its value. The batch's lanes are lost.
+    pub(crate) fn try_points(&mut self, points: &[Ranges], order: Order) -> Option<(usize, f64)> {
+        debug_assert!(points.iter().all(|point| cell::inside(point, &self.problem.start)));
+        self.e.load_boxes(points, |_| false);
+        self.e.evaluate(order);
+        let (lane, value) =
+            best_feasible(&self.e.m, self.e.marks(), self.e.objective()?, self.e.rows())?;
+        self.shared.offer(value, points[lane].iter().map(|range| range.inf()));
+        Some((lane, value))
+    }
+
+    /// Tries the middle of each box at `first`, and its simplest point.
+    fn try_boxes(&mut self, first: Reg, lanes: u32) {
+        let ranges = |lane| {
+            (first..).take(self.problem.variables).map(|reg| self.e.m.get(reg, lane)).collect()
+        };
+        let boxes: Vec<Ranges> = lanes_of(lanes).map(ranges).collect();
+        self.try_within(&boxes);
+    }
+
+    /// Tries the middle of each of up to 32 boxes, and its simplest point.
+    pub(crate) fn try_within(&mut self, boxes: &[impl AsRef<[crate::Interval]>]) {
+        let choices = |ranges: &[crate::Interval]| {
+            [false, true].map(|simple| {
+                let pick = |&range: &crate::Interval| match simple && range.is_common_interval() {
+                    true => cell::simplest(range),
+                    false => cell::centre(range),
+                };
+                ranges.iter().map(pick).map(crate::Interval::point).collect::<Ranges>()
+            })
+        };
+        let points: Vec<_> = boxes.iter().flat_map(|ranges| choices(ranges.as_ref())).collect();
+        for points in points.chunks(crate::batch::LANES) {
+            self.try_points(points, Order::Value);
+        }
+    }
+
+    /// A local search from a point of the start box.
+    pub(crate) fn search_from(
+        &mut self,
+        point: Vec<f64>,
+        active: &[usize],
+        interrupted: &dyn Fn() -> bool,
+    ) {
+        if active.is_empty() && self.problem.equalities.is_empty() {
+            descent::descend(self, point, interrupted);
+        } else {
+            feasible::improve(self, point, active);
+        }
+    }
+}
+
+/// Decides when each search runs.
+pub(super) struct Heuristics {
+    local: Pace,
+    /// The upper bound after the last local search.
+    reached: f64,
+    probed: bool,
+    next_evolution: u64,
+    seed: u64,
+}
+
+impl Heuristics {
+    pub fn new(worker: usize) -> Self {
+        Self {
+            local: Pace::default(),
+            reached: f64::INFINITY,
+            probed: worker > 0,
+            next_evolution: 1 << 15,
+            seed: worker as u64,
+        }
+    }
+
+    pub fn after_round(&mut self, b: &mut Batch<'_>, boxes: u64, interrupted: &dyn Fn() -> bool) {
+        let (problem, upper) = (b.problem, || b.shared.upper.get());
+        let promising = b.promising.take();
+        if !std::mem::replace(&mut self.probed, true) && problem.unknowns.len() > 2 {
+            probe::probe(b, interrupted);
+        }
+        if let Some((point, active)) = promising
+            && (!active.is_empty() || upper() < problem.within_tolerance_of(self.reached))
+            && self.local.is_due()
+        {
+            let before = upper();
+            b.search_from(point, &active, interrupted);
+            self.local.record(upper() < problem.within_tolerance_of(before), 31);
+            self.reached = upper();
+        }
+        if boxes >= self.next_evolution && problem.equalities.is_empty() {
+            self.next_evolution = 2 * boxes;
+            self.seed += 1 << 32;
+            evolve::evolve(b, self.seed, boxes / 32, interrupted);
+        }
+    }
+}

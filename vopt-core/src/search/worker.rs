@@ -1,0 +1,210 @@
+//! The search loop, as one thread runs it.
+
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::time::Instant;
+
+use super::batch::Batch;
+use super::cell::Cell;
+use super::control::{Control, Mark, Verdict};
+use super::cut::{Smear, Survivors};
+use super::pool::Pool;
+use super::problem::Problem;
+use super::proof;
+use super::shared::{Shared, lock};
+use super::strategy::Strategy;
+use super::upper::Heuristics;
+use crate::batch::LANES;
+
+/// With this many urgent cells, the search now and then follows a few of them to the bottom. That
+/// finds better upper bounds, and the floor that rounding sets.
+const DIVE_FROM: usize = 2048;
+
+/// A stretch of work after which all threads meet.
+pub(super) struct Epoch<'a> {
+    pub problem: &'a Problem<'a>,
+    pub shared: &'a Shared,
+    pub control: &'a Control,
+    pub until: Instant,
+    /// The boxes that the limit still allows.
+    pub allowed: AtomicU64,
+    /// The threads that hold cells, and those that wait for some.
+    pub busy: AtomicUsize,
+    pub hungry: AtomicUsize,
+    pub offered: Mutex<Vec<Cell>>,
+    pub over: AtomicBool,
+}
+
+impl Epoch<'_> {
+    fn is_over(&self) -> bool {
+        self.over.load(Relaxed)
+            || self.shared.found.load(Relaxed)
+            || Instant::now() >= self.until
+            || self.control.interruption().is_some()
+    }
+
+    /// Takes up to `wanted` from the boxes that the limit allows.
+    fn allow(&self, wanted: usize) -> usize {
+        let update = |left: u64| Some(left.saturating_sub(wanted as u64));
+        let left = self.allowed.fetch_update(Relaxed, Relaxed, update).unwrap_or(0);
+        left.min(wanted as u64) as usize
+    }
+
+    /// Waits for cells from another thread. None come once no thread is busy.
+    fn beg(&self) -> Vec<Cell> {
+        self.hungry.fetch_add(1, SeqCst);
+        self.busy.fetch_sub(1, SeqCst);
+        let cells = loop {
+            let mut offered = lock(&self.offered);
+            if !offered.is_empty() {
+                self.busy.fetch_add(1, SeqCst);
+                break std::mem::take(&mut *offered);
+            }
+            drop(offered);
+            if self.busy.load(SeqCst) == 0 || self.is_over() {
+                break Vec::new();
+            }
+            std::thread::yield_now();
+        };
+        self.hungry.fetch_sub(1, SeqCst);
+        cells
+    }
+}
+
+/// Ends the epoch for all threads if this one unwinds.
+struct Alarm<'a>(&'a AtomicBool);
+
+impl Drop for Alarm<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_or(std::thread::panicking(), Relaxed);
+    }
+}
+
+pub(super) struct Worker {
+    pub pool: Pool,
+    pub boxes: u64,
+    pub newton_steps: u64,
+    pub marks: Vec<Mark>,
+    strategy: Strategy,
+    heuristics: Heuristics,
+    next_dive: u64,
+}
+
+impl Worker {
+    pub fn new(problem: &Problem<'_>, number: usize) -> Self {
+        Self {
+            pool: Pool::default(),
+            boxes: 0,
+            newton_steps: 0,
+            marks: Vec::new(),
+            strategy: Strategy::new(problem),
+            heuristics: Heuristics::new(number),
+            next_dive: 0,
+        }
+    }
+
+    /// Works until the epoch or the work ends. It does one round at least, if it holds cells.
+    pub fn work(&mut self, epoch: &Epoch<'_>) {
+        let _alarm = Alarm(&epoch.over);
+        let (problem, shared) = (epoch.problem, epoch.shared);
+        epoch.busy.fetch_add(1, SeqCst);
+        let mut batch = Batch::new(problem, shared);
+        let (mut cells, mut smear, mut dive) = (Vec::new(), Smear::default(), 0);
+        loop {
+            if cells.is_empty() {
+                let (marks, limit) = (&mut self.marks, epoch.control.marks);
+                let mark = |cell: Cell| {
+                    marks.extend(
+                        (marks.len() < limit)
+                            .then_some(Mark { ranges: cell.ranges, verdict: Verdict::Range }),
+                    );
+                };
+                self.pool.take(
+                    LANES,
+                    (shared.urgent_below(problem), shared.upper.get()),
+                    &mut cells,
+                    mark,
+                );
+            }
+            if cells.is_empty() {
+                cells = epoch.beg();
+                if cells.is_empty() {
+                    break;
+                }
+                self.store(&mut cells, 0, epoch);
+                continue;
+            }
+            let allowed = epoch.allow(cells.len());
+            self.store(&mut cells, allowed, epoch);
+            if allowed == 0 {
+                epoch.over.store(true, Relaxed);
+                break;
+            }
+            self.round(&mut batch, &mut cells, &mut smear, epoch);
+
+            if self.boxes >= self.next_dive && self.pool.urgent_count() >= DIVE_FROM {
+                self.next_dive = 2 * self.boxes;
+                dive = self.boxes / (8 * LANES as u64);
+            }
+            let keep = if dive > 0 { LANES / 2 } else { 0 };
+            if dive > 0 {
+                cells.sort_unstable_by(|a, b| a.lower.total_cmp(&b.lower));
+                dive = if cells
+                    .first()
+                    .is_some_and(|best| best.lower < shared.urgent_below(problem))
+                {
+                    dive - 1
+                } else {
+                    0
+                };
+            }
+            self.store(&mut cells, keep, epoch);
+            if epoch.is_over() {
+                break;
+            }
+            if epoch.hungry.load(Relaxed) > 0 && self.pool.waiting_count() > LANES / 2 {
+                let mut offered = lock(&epoch.offered);
+                if offered.is_empty() {
+                    *offered = self.pool.spare(4 * LANES);
+                }
+            }
+        }
+        self.store(&mut cells, 0, epoch);
+        self.newton_steps += batch.newton_steps;
+    }
+
+    /// Moves all but the first `keep` cells to the pool.
+    fn store(&mut self, cells: &mut Vec<Cell>, keep: usize, epoch: &Epoch<'_>) {
+        let urgent_below = epoch.shared.urgent_below(epoch.problem);
+        cells.drain(keep.min(cells.len())..).for_each(|cell| self.pool.push(cell, urgent_below));
+    }
+
+    /// Replaces `cells` with what the checks and the cuts leave of them.
+    fn round(
+        &mut self,
+        batch: &mut Batch<'_>,
+        cells: &mut Vec<Cell>,
+        smear: &mut Smear,
+        epoch: &Epoch<'_>,
+    ) {
+        let (problem, control) = (epoch.problem, epoch.control);
+        self.boxes += cells.len() as u64;
+        batch.load(cells.drain(..));
+        // Only a costly function needs the clock within a round.
+        let interrupted = || problem.shape.cost > 5_000 && control.interruption().is_some();
+        let marks = (self.marks.len() < control.marks).then_some(&mut self.marks);
+        if !self.strategy.run(batch, interrupted, marks) {
+            let alive = crate::machine::lanes_of(batch.alive);
+            cells.extend(alive.map(|lane| batch.lanes[lane].cell.clone()));
+            return;
+        }
+        let known = self.pool.leaves.len();
+        batch.settle(smear, Survivors { waiting: cells, leaves: &mut self.pool.leaves });
+        if problem.task.optimizes() {
+            self.heuristics.after_round(batch, self.boxes, &interrupted);
+        } else if problem.task.cuts_off() || problem.task.stops_at_first() {
+            proof::announce(batch, &self.pool.leaves[known..]);
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Groups of variables that share no term. Their minima add.
+
+use rayon::prelude::*;
+
+use super::terms::{self, Term};
+use super::{Choice, Tick, combinations};
+use crate::Interval;
+use crate::program::Shape;
+use crate::search::control::Control;
+use crate::search::problem::Problem;
+use crate::search::proof::minimizer;
+use crate::search::run::Run;
+
+/// With this many groups, each first gets one thread and so many boxes.
+const SIDE_BY_SIDE: (usize, u64) = (16, 20_000);
+
+#[derive(Default)]
+pub(super) struct Group<'t> {
+    variables: Vec<usize>,
+    terms: Vec<&'t Term>,
+}
+
+/// Constant terms join the first group. A variable that no term reads is in none.
+pub(super) fn of(terms: &[Term], variables: usize) -> Vec<Group<'_>> {
+    let mut parents: Vec<_> = (0..variables).collect();
+    let root = |parents: &mut [usize], mut i: usize| {
+        while parents[i] != i {
+            parents[i] = parents[parents[i]];
+            i = parents[i];
+        }
+        i
+    };
+    for pair in terms.iter().flat_map(|term| term.variables.windows(2)) {
+        let [a, b] = [pair[0], pair[1]].map(|i| root(&mut parents, i));
+        parents[a.max(b)] = a.min(b);
+    }
+    let mut groups: Vec<Group<'_>> = (0..variables).map(|_| Group::default()).collect();
+    let first = terms.iter().find_map(|term| term.variables.first()).copied().unwrap_or(0);
+    for term in terms {
+        let group =
+            &mut groups[root(&mut parents, term.variables.first().copied().unwrap_or(first))];
+        group.terms.push(term);
+        group.variables.extend(&term.variables);
+    }
+    groups.retain(|group| !group.variables.is_empty());
+    for group in &mut groups {
+        group.variables.sort_unstable();
+        group.variables.dedup();
+    }
+    groups
+}
+
+struct Solved {
+    choices: Vec<Choice>,
+    upper: f64,
+    complete: bool,
+    work: (u64, u64),
+}
+
+fn solve_one(
+    whole: &Problem<'_>,
+    group: &Group<'_>,
+    count: usize,
+    control: &Control,
+    tick: &mut dyn FnMut(),
+) -> Solved {
+    let program = terms::program(&group.terms, &group.variables);
+    let bounds: Vec<_> = group.variables.iter().map(|&i| whole.start[i]).collect();
+    let shape = Shape::of(&program, bounds.len()).expect("the whole function was accepted");
+    let mut problem = Problem::new(&program, shape, &bounds, whole.task, whole.table);
+    (problem.tolerance, problem.resolution) = (whole.tolerance / count as f64, whole.resolution);
+    let mut run = Run::new(&problem, control);
+    super::begin(&mut run, &mut |_| tick());
+    let stop = run.finish(|_| tick());
+    let regions = minimizer::regions(&mut run, stop).into_iter();
+    Solved {
+        choices: regions
+            .map(|(cell, _)| Choice { ranges: cell.ranges.to_vec(), lower: cell.lower })
+            .collect(),
+        upper: run.shared.upper.get(),
+        complete: stop.is_none(),
+        work: (run.boxes(), run.newton_steps()),
+    }
+}
+
+/// Replaces the run's start box with the combinations of the groups' regions.
+pub(super) fn solve(run: &mut Run<'_>, groups: &[Group<'_>], tick: &mut Tick<'_>) {
+    let (problem, control) = (run.problem, Control { marks: 0, ..run.control.clone() });
+    let mut solved: Vec<Option<Solved>> = groups.iter().map(|_| None).collect();
+    if groups.len() >= SIDE_BY_SIDE.0 && control.box_limit == u64::MAX {
+        let brief = Control { threads: Some(1), box_limit: SIDE_BY_SIDE.1, ..control.clone() };
+        let each = groups.len().div_ceil(control.thread_count());
+        let some = |groups: &[Group<'_>]| -> Vec<_> {
+            groups
+                .iter()
+                .map(|group| Some(solve_one(problem, group, solved.len(), &brief, &mut || {})))
+                .collect()
+        };
+        solved = if each == groups.len() {
+            some(groups)
+        } else {
+            groups.par_chunks(each).flat_map_iter(some).collect()
+        };
+        solved.iter().flatten().for_each(|solved| run.count(solved.work.0, solved.work.1));
+    }
+    let (mut lists, mut upper, mut complete) = (Vec::new(), Interval::ZERO, true);
+    for (group, earlier) in groups.iter().zip(solved) {
+        let solved = earlier
+            .filter(|solved| solved.complete || control.interruption().is_some())
+            .unwrap_or_else(|| {
+                let control = Control { box_limit: run.boxes_allowed(), ..control.clone() };
+                let solved = solve_one(problem, group, groups.len(), &control, &mut || tick(run));
+                run.count(solved.work.0, solved.work.1);
+                solved
+            });
+        upper += Interval::raw(f64::NEG_INFINITY, solved.upper);
+        complete &= solved.complete;
+        lists.push((group.variables.as_slice(), solved.choices));
+    }
+    run.shared.upper.lower(upper.sup());
+    let known = run.waiting().map(|root| root.lower).fold(f64::NEG_INFINITY, f64::max);
+    let mut cells = combinations(problem.root(), 0.0, &lists);
+    cells.iter_mut().for_each(|cell| cell.lower = cell.lower.max(known));
+    run.clear();
+    if complete { run.add_settled(cells) } else { run.add(cells) }
+}

@@ -1,0 +1,256 @@
+//! Records one run of the driver, and takes its result apart into the terms of a sum.
+//!
+//! A term can be replayed by itself, as a program of its own variables.
+
+use std::collections::HashMap;
+
+use smallvec::SmallVec;
+
+use crate::program::{
+    Argument, Array, Block, Constant, Context, Handle, Literal, Program, Real, Role, Sink,
+};
+use crate::search::problem::Problem;
+
+#[derive(Clone, Copy)]
+enum Operand {
+    Double(f64),
+    Literal(&'static Literal),
+    Maybe(Constant),
+    Variable(usize),
+    /// A step, and which of its outputs.
+    Result(usize, usize),
+}
+
+/// A block on its inputs, or without a block their sum.
+#[derive(Clone)]
+struct Step {
+    block: Option<&'static Block>,
+    inputs: SmallVec<[Operand; 4]>,
+}
+
+pub(super) struct Term {
+    /// In the order in which they run.
+    steps: Vec<Step>,
+    value: Operand,
+    /// Sorted. Those that the bounds fix are left out.
+    pub variables: Vec<usize>,
+}
+
+struct Recorder<'p> {
+    problem: &'p Problem<'p>,
+    steps: Vec<Step>,
+    /// For each step, whether it reads a variable.
+    varies: Vec<bool>,
+    /// The result that each slot number stands for.
+    results: Vec<(usize, usize)>,
+    objective: Option<Operand>,
+    /// The steps that may still be recorded. A sum with many more terms than variables has no thin
+    /// structure, and memory must not grow with the data.
+    room: usize,
+}
+
+impl Recorder<'_> {
+    fn operand(&self, value: &Real) -> Operand {
+        match value.0 {
+            Handle::Double(x) => Operand::Double(x),
+            Handle::Literal(literal) => Operand::Literal(literal),
+            Handle::Maybe(constant) => Operand::Maybe(constant),
+            Handle::Variable(i) => match self.problem.start[i as usize] {
+                range if range.is_singleton() => Operand::Double(range.inf()),
+                _ => Operand::Variable(i as usize),
+            },
+            Handle::Slot(ref number) => {
+                let (step, output) = self.results[**number as usize];
+                Operand::Result(step, output)
+            }
+        }
+    }
+
+    fn varies(&self, operand: &Operand) -> bool {
+        match *operand {
+            Operand::Variable(_) => true,
+            Operand::Result(step, _) => self.varies[step],
+            _ => false,
+        }
+    }
+
+    fn record(&mut self, block: Option<&'static Block>, inputs: &[&Real]) -> Option<usize> {
+        self.room = self.room.checked_sub(1)?;
+        let inputs: SmallVec<_> = inputs.iter().map(|input| self.operand(input)).collect();
+        self.varies.push(inputs.iter().any(|input| self.varies(input)));
+        self.steps.push(Step { block, inputs });
+        Some(self.steps.len() - 1)
+    }
+
+    fn handle(&mut self, step: Option<usize>, output: usize) -> Real {
+        let Some(step) = step else { return Real::literal(&Literal::Undefined) };
+        self.results.push((step, output));
+        Real::slot(self.results.len() as u32 - 1)
+    }
+}
+
+impl Sink for Recorder<'_> {
+    fn run(&mut self, block: &'static Block, inputs: &[&Real], outputs: &mut [Real]) {
+        let step = self.record(Some(block), inputs);
+        for (output, result) in outputs.iter_mut().enumerate() {
+            *result = self.handle(step, output);
+        }
+    }
+
+    fn open(&mut self) -> Real {
+        let step = self.record(None, &[]);
+        self.handle(step, 0)
+    }
+
+    fn add(&mut self, sum: &Real, block: &'static Block, inputs: &[&Real]) {
+        if let (Some(term), Operand::Result(sum, _)) =
+            (self.record(Some(block), inputs), self.operand(sum))
+        {
+            self.steps[sum].inputs.push(Operand::Result(term, 0));
+            self.varies[sum] |= self.varies[term];
+        }
+    }
+
+    fn output(&mut self, _: Role, value: &Real) {
+        self.objective = Some(self.operand(value));
+    }
+}
+
+impl Term {
+    /// Copies the recorded steps that `root` needs, and returns it in the term's own numbering.
+    fn copy(
+        &mut self,
+        recorded: &[Step],
+        root: Operand,
+        places: &mut HashMap<usize, usize>,
+    ) -> Operand {
+        let renumbered = |operand: Operand, places: &HashMap<usize, usize>| match operand {
+            Operand::Result(step, output) => Operand::Result(places[&step], output),
+            other => other,
+        };
+        let mut stack = vec![(root, false)];
+        while let Some((operand, ready)) = stack.pop() {
+            match operand {
+                Operand::Variable(i) => self.variables.push(i),
+                Operand::Result(step, _) if places.contains_key(&step) => {}
+                Operand::Result(step, _) if ready => {
+                    let inputs = recorded[step]
+                        .inputs
+                        .iter()
+                        .map(|&input| renumbered(input, places))
+                        .collect();
+                    places.insert(step, self.steps.len());
+                    self.steps.push(Step { block: recorded[step].block, inputs });
+                }
+                Operand::Result(step, _) => {
+                    stack.push((operand, true));
+                    stack.extend(recorded[step].inputs.iter().map(|&input| (input, false)));
+                }
+                _ => {}
+            }
+        }
+        renumbered(root, places)
+    }
+
+    /// `leaf`, put through the `scalings` from the last to the first.
+    fn new(recorded: &[Step], leaf: Operand, scalings: &[(usize, usize)]) -> Self {
+        let mut term = Self { steps: Vec::new(), value: leaf, variables: Vec::new() };
+        let mut places = HashMap::new();
+        term.value = term.copy(recorded, leaf, &mut places);
+        for &(step, output) in scalings.iter().rev() {
+            let mut scaling = recorded[step].clone();
+            for input in &mut scaling.inputs[1..] {
+                *input = term.copy(recorded, *input, &mut places);
+            }
+            scaling.inputs[0] =
+                std::mem::replace(&mut term.value, Operand::Result(term.steps.len(), output));
+            term.steps.push(scaling);
+        }
+        term.variables.sort_unstable();
+        term.variables.dedup();
+        term
+    }
+
+    fn replay(
+        &self,
+        cx: &Context<'_>,
+        sum: &crate::program::Sum,
+        variable: impl Fn(usize) -> Real,
+    ) {
+        let mut results = Array::<SmallVec<[Real; 1]>>::new();
+        let real = |results: &[SmallVec<[Real; 1]>], operand: &Operand| match *operand {
+            Operand::Double(x) => Real(Handle::Double(x)),
+            Operand::Literal(literal) => Real::literal(literal),
+            Operand::Maybe(constant) => Real(Handle::Maybe(constant)),
+            Operand::Variable(i) => variable(i),
+            Operand::Result(step, output) => results[step][output].clone(),
+        };
+        for (index, step) in self.steps.iter().enumerate() {
+            let inputs: Array<_> = step.inputs.iter().map(|input| real(&results, input)).collect();
+            let inputs: Array<_> = inputs.iter().collect();
+            results.push(match step.block {
+                Some(block) if matches!(self.value, Operand::Result(last, 0) if last == index) => {
+                    return cx.add(sum, block, &inputs);
+                }
+                Some(block) => {
+                    let mut outputs = smallvec::smallvec![Real::literal(&Literal::Undefined); block.outputs.len()];
+                    cx.run_into(block, &inputs, &mut outputs);
+                    outputs
+                }
+                None => {
+                    let inner = cx.sum();
+                    inputs.iter().for_each(|input| cx.add_value(&inner, input));
+                    smallvec::smallvec![inner.close()]
+                }
+            });
+        }
+        cx.add_value(sum, &real(&results, &self.value));
+    }
+}
+
+/// The sum of `terms` as a function of `variables`, which are sorted and include all that they read.
+pub(super) fn program<'t>(terms: &'t [&'t Term], variables: &'t [usize]) -> Program<'t> {
+    Program::new(&[Argument::Slice("x")], move |cx, x| {
+        let sum = cx.sum();
+        let variable = |i| x[variables.binary_search(&i).expect("a variable of the terms")].clone();
+        terms.iter().for_each(|term| term.replay(cx, &sum, variable));
+        cx.output(Role::Objective, &sum.close());
+    })
+}
+
+/// The terms that the objective adds up, unless there are too many or just one.
+pub(super) fn of(problem: &Problem<'_>) -> Option<Vec<Term>> {
+    let room = 256 + 64 * problem.variables;
+    let mut recorder = Recorder {
+        problem,
+        steps: Vec::new(),
+        varies: Vec::new(),
+        results: Vec::new(),
+        objective: None,
+        room,
+    };
+    problem.program.drive(&mut recorder, &Real::variables(problem.variables)).ok()?;
+    let (mut terms, mut room) = (Vec::new(), Some(4 * room).filter(|_| recorder.room > 0)?);
+    let mut stack = vec![(recorder.objective?, Vec::new())];
+    while let Some((operand, mut scalings)) = stack.pop() {
+        room = room.checked_sub(1 + scalings.len())?;
+        if let (Operand::Result(number, output), true) = (operand, recorder.varies(&operand)) {
+            let Step { block, inputs } = &recorder.steps[number];
+            let Some(block) = block else {
+                stack.extend(inputs.iter().rev().map(|&term| (term, scalings.clone())));
+                continue;
+            };
+            if block.scales && !inputs[1..].iter().any(|input| recorder.varies(input)) {
+                if !std::ptr::eq(*block, &crate::program::IDENTITY) {
+                    scalings.push((number, output));
+                }
+                stack.push((inputs[0], scalings));
+                continue;
+            }
+        }
+        let term = Term::new(&recorder.steps, operand, &scalings);
+        room = room.checked_sub(term.steps.len())?;
+        terms.push(term);
+    }
+    (terms.len() > 1).then_some(terms)
+}
