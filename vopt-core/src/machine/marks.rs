@@ -176,7 +176,9 @@ impl Machine {
             Op::Tan => Marks { partial: !self.strictly_inside(z, ENTIRE), ..none },
             Op::Powi => Marks { partial: self.negative(b) & self.holds_zero(a), ..none },
             Op::Powf => self.power_doubts(a, b),
-            Op::Abs | Op::Cbrt => Marks { kink: self.holds_zero(a), ..none },
+            Op::Abs => Marks { kink: self.holds_zero(a), ..none },
+            // No generalized derivative is bounded at zero, so nothing holds on a neighbourhood.
+            Op::Cbrt => Marks { kink: self.holds_zero(a), edge: self.holds_zero(a), ..none },
             Op::Hypot => Marks { kink: self.holds_zero(a) & self.holds_zero(b), ..none },
             Op::Min | Op::Max => Marks { kink: !(self.below(a, b) | self.below(b, a)), ..none },
             // The cut runs along the negative axis, which itself takes the value from above.

@@ -102,6 +102,31 @@ impl<'a> Context<'a> {
         self.sink.borrow_mut().output(role, value);
     }
 
+    /// Hands over the equations of a system.
+    pub fn equations(&self, values: &[Real]) {
+        values.iter().for_each(|value| self.output(Role::Equality, value));
+    }
+
+    /// A const generic of a helper that no argument's length gives.
+    pub fn generic(&self, spelled: &[i128], index: usize) -> i128 {
+        *spelled.get(index).expect("vopt must see a helper's const generics; write `helper::<N>(..)`")
+    }
+
+    /// Checks a helper's `#[param]`s, given a bit for each one that depends on the variables.
+    pub fn check_data(&self, varying: u64) {
+        if varying != 0 {
+            self.unsupported(
+                "a `#[param]` of a helper is given a value that depends on the variables; \
+                 remove the `#[param]`",
+            );
+        }
+    }
+
+    /// Checks two arrays that are combined element by element.
+    pub fn same_length(&self, first: usize, second: usize) {
+        assert_eq!(first, second, "arrays that are combined or chosen between differ in length");
+    }
+
     /// Calls a helper on a side of a branch on the variables, where both sides always run.
     pub fn guarded<T>(&self, call: impl FnOnce() -> T) -> T {
         let before = self.guarded.replace(true);
@@ -119,7 +144,7 @@ impl<'a> Context<'a> {
         value
     }
 
-    /// The double that the plain function has for a helper's `#[param]`.
+    /// The double that the plain function has for data or a literal.
     pub fn plain(&self, value: &Real) -> f64 {
         match value.0 {
             Handle::Double(x) | Handle::Literal(&Literal::Exact(x)) => x,
@@ -129,8 +154,8 @@ impl<'a> Context<'a> {
             }
             _ => {
                 self.unsupported(
-                    "a helper takes an index or a length from a `#[param]` that its caller \
-                     computed in floating point; pass an integer",
+                    "an index, a length or the end of a loop comes from a computed `f64`, of \
+                     which vopt has only an enclosure; compute it outside, and pass a `#[param]`",
                 );
                 0.0
             }

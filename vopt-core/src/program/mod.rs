@@ -12,7 +12,7 @@ mod survey;
 
 pub use block::{Block, Constant, Literal, Output};
 pub use context::{Context, Role, Sum};
-pub use real::{Array, Either, IntoArray, Number, Real};
+pub use real::{Array, Either, IntoArray, Lift, Number, Real, Scalar, array, double};
 
 pub(crate) use block::{IDENTITY, NEGATION};
 pub(crate) use context::Sink;

@@ -1,0 +1,289 @@
+//! Assignments, and the places that they write.
+//!
+//! A variable simply gets a new value at compile time, and so does an element at a known index.
+//! An index that is known only at run time needs an array of the driver that is changed in place.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::spanned::Spanned;
+use syn::{BinOp, Expr, ExprAssign, ExprBinary, Member, UnOp};
+
+use super::expr::{COORDINATES, inner};
+use super::value::{Rust, Value};
+use super::{Lowering, VarId};
+use crate::graph::Id;
+use crate::shape::Shape;
+
+#[derive(Clone)]
+pub enum Step {
+    Index(Value),
+    Field(usize),
+}
+
+/// A local variable, or a part of one.
+#[derive(Clone)]
+pub struct Place {
+    pub var: VarId,
+    pub steps: Vec<Step>,
+}
+
+impl Place {
+    pub fn then(&self, step: Step) -> Self {
+        Self { var: self.var, steps: self.steps.iter().cloned().chain([step]).collect() }
+    }
+
+    /// A mutable reference to a field of a tuple, or to an element.
+    pub fn part(&self, k: usize, is_field: bool) -> Value {
+        Value::Place(self.then(if is_field { Step::Field(k) } else { Step::Index(Value::index(k)) }).into())
+    }
+}
+
+/// The shape of a container that also holds `part` at the end of `steps`.
+fn widened(shape: &Shape, steps: &[Step], part: &Shape) -> Option<Shape> {
+    let Some((step, rest)) = steps.split_first() else { return shape.join(part) };
+    match (step, shape) {
+        (Step::Index(Value::Range(_)), _) => None,
+        (Step::Index(_), Shape::Array(element, length)) => {
+            Some(Shape::Array(widened(element, rest, part)?.into(), *length))
+        }
+        (Step::Index(_), Shape::Data | Shape::Any(_)) => Some(Shape::array(widened(shape, rest, part)?)),
+        (&Step::Field(k), Shape::Tuple(parts)) => {
+            let mut parts = parts.clone();
+            parts[k] = widened(parts.get(k)?, rest, part)?;
+            Some(Shape::Tuple(parts))
+        }
+        _ => None,
+    }
+}
+
+/// The shape at the end of `steps`.
+fn shape_at<'s>(shape: &'s Shape, steps: &[Step]) -> &'s Shape {
+    steps.iter().fold(shape, |shape, step| match (step, shape) {
+        (Step::Field(k), Shape::Tuple(parts)) => &parts[*k],
+        (_, Shape::Array(element, _)) => element,
+        _ => shape,
+    })
+}
+
+/// `whole` with one part replaced, if the macro follows the parts one by one.
+fn replaced(whole: &Value, steps: &[Step], part: &Value) -> Option<Value> {
+    let Some((step, rest)) = steps.split_first() else { return Some(part.clone()) };
+    let with = |items: &[Value], k: usize| {
+        let mut items = items.to_vec();
+        items[k] = replaced(items.get(k)?, rest, part)?;
+        Some(items)
+    };
+    match (step, whole) {
+        (&Step::Index(Value::Int(k, _)), Value::Array(items, _)) => with(items, k as usize).map(Value::array),
+        (&Step::Field(k), Value::Tuple(items)) => Some(Value::Tuple(with(items, k)?.into())),
+        _ => None,
+    }
+}
+
+impl Lowering<'_> {
+    /// The place that an expression names. Reports why there is none.
+    pub(super) fn place(&mut self, expr: &Expr) -> Option<Place> {
+        match inner(expr) {
+            Expr::Path(path) if self.local_path(path).is_some() => {
+                return Some(Place { var: self.local_path(path)?, steps: Vec::new() });
+            }
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => return self.target(&unary.expr),
+            Expr::Index(index) => {
+                let (base, at) = (self.target(&index.expr), self.position(&index.index));
+                return base.filter(|_| !at.is_refused()).map(|base| base.then(Step::Index(self.settle(at))));
+            }
+            Expr::Field(field) => {
+                let base = self.target(&field.base)?;
+                match &field.member {
+                    Member::Unnamed(k) => return Some(base.then(Step::Field(k.index as usize))),
+                    Member::Named(name) => {
+                        let (whole, k) = (self.read_place(&base), COORDINATES.iter().position(|c| name == c));
+                        if let (false, Some(k)) = (whole.has_shape(&Shape::Data), k) {
+                            return Some(base.then(Step::Index(Value::index(k))));
+                        }
+                    }
+                }
+            }
+            _ => {}
+        }
+        self.refuse(expr, "only local variables, and their elements, can be changed here; copy this into a `let mut`");
+        None
+    }
+
+    /// Like [`Self::place`], and goes through a mutable reference that is there.
+    pub(super) fn target(&mut self, expr: &Expr) -> Option<Place> {
+        if let Expr::Reference(reference) = inner(expr) {
+            return self.target(&reference.expr);
+        }
+        let place = self.place(expr)?;
+        match &self.state.vars[place.var].value {
+            Value::Place(behind) if place.steps.is_empty() => Some((**behind).clone()),
+            Value::Refused => None,
+            _ => Some(place),
+        }
+    }
+
+    pub(super) fn mutable_reference(&mut self, expr: &Expr) -> Value {
+        self.place(expr).map_or(Value::Refused, |place| Value::Place(place.into()))
+    }
+
+    pub(super) fn read_place(&mut self, place: &Place) -> Value {
+        place.steps.iter().fold(self.read(place.var), |whole, step| match step {
+            Step::Index(at) => self.index(whole, at.clone()),
+            Step::Field(k) => self.field(whole, &Member::Unnamed((*k).into())),
+        })
+    }
+
+    pub(super) fn assignment(&mut self, assign: &ExprAssign) -> Value {
+        let value = self.expr(&assign.right);
+        self.span = assign.eq_token.span;
+        let value = self.settle(value);
+        self.assign_to(&assign.left, value);
+        Value::unit()
+    }
+
+    fn assign_to(&mut self, left: &Expr, value: Value) {
+        match inner(left) {
+            Expr::Infer(_) => {}
+            Expr::Tuple(syn::ExprTuple { elems, .. }) | Expr::Array(syn::ExprArray { elems, .. }) => {
+                for (k, target) in elems.iter().enumerate() {
+                    let part = match inner(left) {
+                        Expr::Tuple(_) => self.field(value.clone(), &Member::Unnamed(k.into())),
+                        _ => self.index(value.clone(), Value::index(k)),
+                    };
+                    self.assign_to(target, part);
+                }
+            }
+            _ => self.place(left).into_iter().for_each(|place| self.write(&place, value.clone())),
+        }
+    }
+
+    pub(super) fn compound_assignment(&mut self, binary: &ExprBinary, op: BinOp) -> Value {
+        let right = self.expr(&binary.right);
+        if let Some(place) = self.place(&binary.left) {
+            self.span = binary.op.span();
+            let left = self.read_place(&place);
+            let value = self.operate(op, left, right);
+            let value = self.settle(value);
+            self.write(&place, value);
+        }
+        Value::unit()
+    }
+
+    pub(super) fn set(&mut self, var: VarId, value: Value, owns: bool) {
+        let version = self.next();
+        self.state.vars[var] = super::Var { value, version, owns };
+    }
+
+    fn is_frozen(&mut self, var: VarId) -> bool {
+        let Some((_, why)) = self.frozen.filter(|&(below, _)| var < below) else { return false };
+        self.refuse_here(why);
+        true
+    }
+
+    /// The conditions on the variables that have been entered since `var` was declared.
+    pub(super) fn guards_since(&self, var: VarId) -> Vec<Id> {
+        self.guards.iter().filter(|guard| guard.1 > var).map(|guard| guard.0).collect()
+    }
+
+    /// Writes a value that is settled.
+    pub(super) fn write(&mut self, place: &Place, value: Value) {
+        if self.is_frozen(place.var) || value.is_refused() {
+            return;
+        }
+        if let (Value::Total(own), true) = (self.read(place.var), place.steps.is_empty())
+            && self.state.sums[own.sum].owner == place.var
+        {
+            return match value {
+                Value::Total(new) if (new.sum, new.stamp) == (own.sum, own.stamp) => self.add_to_total(new),
+                _ => self.demote(own.sum),
+            };
+        }
+        let value = if let Value::Total(_) = value { Value::Number(self.number(value)) } else { value };
+        let whole = self.read(place.var);
+        if let Some(whole) = replaced(&whole, &place.steps, &value) {
+            return self.set(place.var, whole, false);
+        }
+        let guards = self.guards_since(place.var);
+        let old = (!guards.is_empty()).then(|| self.read_place(place));
+        let guarded = |value, guard| self.select(guard, value, old.clone().unwrap_or(Value::Unset));
+        let value = guards.into_iter().rev().fold(value, guarded);
+        if let Some((target, stored)) = self.in_place(place, value) {
+            self.emit(quote!(#target = #stored;));
+        }
+    }
+
+    /// Appends to a `Vec`.
+    pub(super) fn push(&mut self, place: &Place, value: Value) {
+        if self.is_frozen(place.var) {
+            return;
+        }
+        if !self.guards_since(place.var).is_empty() {
+            self.refuse_here("the length of a `Vec` cannot depend on the variables; push in every case, and choose the value with `if`");
+            return;
+        }
+        let value = self.settle(value);
+        if let Value::Array(items, _) = self.read_place(place) {
+            let longer = Value::array(items.iter().cloned().chain([value]).collect());
+            return self.write(place, longer);
+        }
+        if let Some((_, stored)) = self.in_place(&place.then(Step::Index(Value::index(0))), value) {
+            let Value::Rust(array) = &mut self.state.vars[place.var].value else { return };
+            array.shape = forget_lengths(&array.shape);
+            let target = path(&array.tokens, &place.steps);
+            self.emit(quote!(#target.push(#stored);));
+        }
+    }
+
+    /// Makes the driver own the variable in a type that can take `value` at `place`. Returns the
+    /// place and the value as its expressions.
+    fn in_place(&mut self, place: &Place, value: Value) -> Option<(TokenStream, TokenStream)> {
+        let whole = self.read(place.var);
+        let (shape, part) = (self.shape_to_store(&whole)?, self.shape_to_store(&value)?);
+        let Some(wider) = widened(&shape, &place.steps, &part) else {
+            self.refuse_here("vopt cannot change this part in place; assign single elements of local arrays");
+            return None;
+        };
+        let stored = self.store(&[(value, shape_at(&wider, &place.steps).clone())]).remove(0);
+        let stored = self.named(stored);
+        let name = self.own(place.var, &wider, true);
+        self.epoch += 1;
+        Some((path(&name, &place.steps), stored))
+    }
+
+    /// Puts a variable into a `let mut` of the driver, and returns that name. With `may_keep`, it
+    /// stays in the one that it has, if the type fits.
+    pub(super) fn own(&mut self, var: VarId, shape: &Shape, may_keep: bool) -> TokenStream {
+        let name = match self.read(var) {
+            Value::Rust(rust) if may_keep && self.state.vars[var].owns && rust.shape.stored_like(shape) => rust.tokens,
+            value => {
+                let (stored, name) = (self.store(&[(value, shape.clone())]).remove(0), self.fresh());
+                self.emit(quote!(let mut #name = #stored;));
+                quote!(#name)
+            }
+        };
+        self.set(var, Value::Rust(Rust { live: true, ..Rust::new(name.clone(), shape.clone()) }), true);
+        name
+    }
+}
+
+fn path(name: &TokenStream, steps: &[Step]) -> TokenStream {
+    steps.iter().fold(name.clone(), |whole, step| match step {
+        Step::Index(at) => {
+            let at = at.plain();
+            quote!(#whole[#at])
+        }
+        Step::Field(k) => {
+            let k = syn::Index::from(*k);
+            quote!(#whole.#k)
+        }
+    })
+}
+
+fn forget_lengths(shape: &Shape) -> Shape {
+    match shape {
+        Shape::Array(element, _) => Shape::array(forget_lengths(element)),
+        Shape::Tuple(parts) => Shape::Tuple(parts.iter().map(forget_lengths).collect()),
+        other => other.clone(),
+    }
+}

@@ -1,0 +1,184 @@
+//! Calls: of closures, of the standard functions, and of marked functions.
+
+use std::rc::Rc;
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Expr, ExprCall, ExprPath, GenericArgument, PathArguments, Type};
+
+use super::Lowering;
+use super::names::names_of;
+use super::value::{Callable, Closure, Rust, Value};
+use crate::shape::{Length, Shape, is_integer, sequence};
+
+const RECURSION: &str = "recursion cannot be enclosed; write it as a loop";
+
+impl Lowering<'_> {
+    pub(super) fn call(&mut self, call: &ExprCall) -> Value {
+        let function = self.callable(&call.func);
+        let takes_function = matches!(&*call.func, Expr::Path(path) if names_of(path).ends_with(&["from_fn".to_owned()]));
+        let arguments = call.args.iter().map(|e| if takes_function { self.callable(e) } else { self.expr(e) }).collect();
+        self.span = call.func.span();
+        self.apply(&function, arguments)
+    }
+
+    pub(super) fn apply(&mut self, function: &Value, arguments: Vec<Value>) -> Value {
+        match self.referent(function.clone()) {
+            Value::Callable(Callable::Closure(closure)) => self.inline(&closure, arguments),
+            Value::Callable(Callable::Builtin(builtin)) => builtin(self, arguments),
+            Value::Callable(Callable::Path(path)) => self.call_path(&path, arguments),
+            Value::Refused => Value::Refused,
+            _ => self.refuse_here("vopt cannot see the code that this calls; call a closure or a `#[function]` by its name"),
+        }
+    }
+
+    fn inline(&mut self, closure: &Rc<Closure>, arguments: Vec<Value>) -> Value {
+        if self.inlined.iter().any(|active| Rc::ptr_eq(active, closure)) {
+            return self.refuse_here(RECURSION);
+        }
+        self.inlined.push(closure.clone());
+        let outer = std::mem::replace(&mut self.scope, closure.scope.clone());
+        let mut arguments = arguments.into_iter();
+        closure.inputs.iter().for_each(|input| self.bind(input, arguments.next().unwrap_or(Value::Refused)));
+        let value = self.function_body(&closure.body, &mut |this| match &closure.output {
+            Some(ty) => this.typed(&closure.body, ty),
+            None => this.expr(&closure.body),
+        });
+        self.scope = outer;
+        self.inlined.pop();
+        value
+    }
+
+    fn call_path(&mut self, path: &ExprPath, arguments: Vec<Value>) -> Value {
+        let names = names_of(path);
+        let (name, module) = names.split_last().expect("a path has a name");
+        let owner = module.last().map_or("", String::as_str);
+        let method = &path.path.segments.last().expect("a path has a name").ident;
+        if arguments.iter().any(Value::is_refused) {
+            return Value::Refused;
+        }
+        let is_vector = owner.starts_with("Vector") || matches!(owner, "SVector" | "DVector");
+        match (owner, name.as_str(), &arguments[..]) {
+            ("f64", "from", [value]) => self.float_of(value.clone()),
+            ("Vec", "new" | "with_capacity", _) => Value::array(Vec::new()),
+            ("array", "from_fn", [element]) => match (self.generics(path).first(), self.expected_length.take()) {
+                (Some(length), _) => self.tabulate(length.clone(), element.clone()),
+                (None, Some(length)) => self.tabulate(length, element.clone()),
+                _ => self.refuse(path, "vopt must see this length; write `let a: [f64; N] = from_fn(..)`"),
+            },
+            ("iter", "zip", [a, b]) => {
+                let zipped = self.iterator(a.clone()).and_then(|a| self.adapt(a, "zip", b.clone()));
+                zipped.map_or(Value::Refused, |iter| Value::Iter(iter.into()))
+            }
+            ("mem", "swap", [Value::Place(a), Value::Place(b)]) => {
+                let values = [b, a].map(|place| {
+                    let value = self.read_place(place);
+                    self.settle(value)
+                });
+                [a, b].into_iter().zip(values).for_each(|(place, value)| self.write(place, value));
+                Value::unit()
+            }
+            (_, "new", _) if is_vector => Value::array(arguments),
+            (_, "from" | "from_column_slice" | "from_row_slice" | "from_vec", [array]) if is_vector => {
+                let array = self.referent(array.clone());
+                self.settle(array)
+            }
+            (_, "zeros", _) if is_vector => self.zero_vector(path, arguments.first()),
+            (_, "from", [value]) if is_integer(owner) && value.plain().is_some() => {
+                let value = value.plain();
+                Value::rust(quote!(#path(#value)), Shape::Int)
+            }
+            (_, _, [first, rest @ ..]) if owner == "f64" || owner == "cmp" || is_integer(owner) => {
+                let first = if owner == "f64" { Value::Number(self.number(first.clone())) } else { first.clone() };
+                self.method(first, method, rest.to_vec(), None).unwrap_or_else(|| self.unmarked(path))
+            }
+            _ if module.is_empty() && *method == self.function.item.sig.ident => self.refuse(path, RECURSION),
+            _ if name.starts_with(char::is_uppercase) => self.refuse(path, "an enum or a struct cannot be built here, since it cannot hold intervals; use a tuple or an array"),
+            _ if owner.starts_with(char::is_uppercase) || path.qself.is_some() => self.unmarked(path),
+            _ if matches!(names[0].as_str(), "std" | "core" | "alloc" | "f32" | "libm" | "rand") => self.unmarked(path),
+            _ if module.is_empty() && self.source.is_unmarked(name) => self.unmarked(path),
+            _ => self.call_marked(path, arguments),
+        }
+    }
+
+    fn unmarked(&mut self, path: &ExprPath) -> Value {
+        self.refuse(path, "vopt cannot see inside this function; mark it with `#[function]`, or compute it outside and pass a `#[param]`")
+    }
+
+    fn zero_vector(&mut self, path: &ExprPath, length: Option<&Value>) -> Value {
+        let mut owner = path.path.clone();
+        owner.segments.pop();
+        owner.segments.pop_punct();
+        if let Some(last) = owner.segments.last_mut().filter(|last| last.arguments.is_none()) {
+            last.arguments = PathArguments::AngleBracketed(syn::parse_quote!(<f64>));
+        }
+        match length.cloned().or(self.expected_length.take()) {
+            Some(length) => {
+                let zero = self.literal(crate::literal::Literal::exact(0.0));
+                self.repeated(Value::Number(zero), length)
+            }
+            None => self.zeros(&Type::Path(syn::TypePath { qself: None, path: owner })),
+        }
+    }
+
+    /// Evaluates a call whose result has a written type.
+    pub(super) fn typed_call(&mut self, call: &ExprCall, ty: &Type) -> Value {
+        let is_sized = |name: &String| name == "from_fn" || name == "zeros";
+        if let (Some((_, Length::Fixed(length))), Expr::Path(path)) = (sequence(ty), &*call.func)
+            && names_of(path).last().is_some_and(is_sized)
+        {
+            self.expected_length = Some(self.position(&length));
+        }
+        let value = self.call(call);
+        self.expected_length = None;
+        value
+    }
+
+    /// The values of the const generics that a path spells.
+    fn generics(&mut self, path: &ExprPath) -> Vec<Value> {
+        let Some(PathArguments::AngleBracketed(list)) = path.path.segments.last().map(|last| &last.arguments) else {
+            return Vec::new();
+        };
+        let value = |argument: &GenericArgument| match argument {
+            GenericArgument::Const(expr) => Some(self.expr(expr)),
+            GenericArgument::Type(ty @ Type::Path(path)) if Shape::of(ty) == Shape::Data => {
+                Some(self.path(&ExprPath { attrs: Vec::new(), qself: None, path: path.path.clone() }, true))
+            }
+            _ => None,
+        };
+        list.args.iter().filter_map(value).collect()
+    }
+
+    fn call_marked(&mut self, path: &ExprPath, arguments: Vec<Value>) -> Value {
+        let generics: Vec<_> = self.generics(path).iter().map(Value::plain).collect();
+        let mut callee = path.path.clone();
+        callee.segments.iter_mut().for_each(|segment| segment.arguments = PathArguments::None);
+        let (mut varying, mut to_store, mut passed) = (0u64, Vec::new(), Vec::<Option<TokenStream>>::new());
+        for (k, argument) in arguments.into_iter().enumerate() {
+            if let Value::Place(_) = argument {
+                return self.refuse(path, "a `#[function]` cannot change its arguments; return the new value");
+            }
+            let argument = self.referent(argument);
+            varying |= u64::from(self.varies(&argument)) << k.min(63);
+            passed.push(match argument {
+                Value::Rust(Rust { tokens, enclosed: None, .. }) | Value::Array(_, Some(Rust { tokens, .. })) => Some(tokens),
+                argument => {
+                    let Some(shape) = self.shape_to_store(&argument) else { return Value::Refused };
+                    to_store.push((argument, shape));
+                    None
+                }
+            });
+        }
+        let mut stored = self.store(&to_store).into_iter();
+        let passed = passed.into_iter().map(|ready| ready.or_else(|| stored.next()));
+        let mut call = quote_spanned!(path.span()=> <#callee>::__call(__cx, &[#(#generics as i128),*], #varying, #(&#passed),*));
+        if self.is_guarded() {
+            call = quote!(__cx.guarded(|| #call));
+        }
+        if !self.callees.iter().any(|known| quote!(#known).to_string() == quote!(#callee).to_string()) {
+            self.callees.push(callee);
+        }
+        Value::rust(self.named(call), Shape::Any(varying != 0))
+    }
+}

@@ -1,0 +1,80 @@
+//! The methods that use up an iterator. Each is a loop over a hidden variable.
+
+use syn::Type;
+
+use super::Lowering;
+use super::assign::Place;
+use super::iter::Iter;
+use super::operator::{plus, times};
+use super::value::Value;
+use crate::literal::Literal;
+use crate::shape::{Shape, sequence};
+
+impl Lowering<'_> {
+    pub(super) fn fold(
+        &mut self,
+        iter: &Iter,
+        start: Value,
+        step: &dyn Fn(&mut Lowering<'_>, Value, Value) -> Value,
+    ) -> Value {
+        let start = self.settle(start);
+        let place = Place { var: self.hidden_var(start), steps: Vec::new() };
+        self.for_each(iter, &None, true, &mut |this, item| {
+            let value = step(this, this.read(place.var), item);
+            let value = this.settle(value);
+            this.write(&place, value);
+        });
+        self.read(place.var)
+    }
+
+    pub(super) fn collect(&mut self, iter: &Iter) -> Value {
+        self.collect_all(&[iter])
+    }
+
+    pub(super) fn collect_all(&mut self, iters: &[&Iter]) -> Value {
+        let place = Place { var: self.hidden_var(Value::array(Vec::new())), steps: Vec::new() };
+        let errors = self.errors.len();
+        for iter in iters {
+            self.for_each(iter, &None, true, &mut |this, item| this.push(&place, item));
+        }
+        match self.read(place.var) {
+            _ if self.errors.len() > errors => Value::Refused,
+            Value::Rust(array) => Value::rust(array.tokens, array.shape),
+            other => other,
+        }
+    }
+
+    /// `sum` or `product`, of the type `ty` if the source gives one.
+    pub(super) fn total(&mut self, iter: &Iter, is_sum: bool, ty: Option<&Type>) -> Value {
+        let (op, unit) = if is_sum { (plus(), 0) } else { (times(), 1) };
+        let start = match ty.map(|ty| (ty, Shape::of(ty))) {
+            Some((ty, Shape::Int)) => self.ascribe(Value::Int(unit, None), ty),
+            Some((ty, Shape::Array(..))) if is_sum && sequence(ty).is_some() => self.zeros(ty),
+            _ => Value::Number(self.literal(Literal::exact(unit as f64))),
+        };
+        self.fold(iter, start, &|this, total, item| this.operate(op, total, item))
+    }
+
+    /// Calls a method that uses up an iterator, if it is one.
+    pub(super) fn consume(&mut self, iter: &Iter, name: &str, arguments: &[Value], ty: Option<&Type>) -> Option<Value> {
+        Some(match (name, arguments) {
+            ("sum" | "product", []) => self.total(iter, name == "sum", ty),
+            ("collect", []) => self.collect(iter),
+            ("count" | "len", []) => self.fold(iter, Value::index(0), &|this, count, _| this.operate(plus(), count, Value::index(1))),
+            ("fold", [start, step]) => self.fold(iter, start.clone(), &|this, total, item| this.apply(step, vec![total, item])),
+            ("for_each", [step]) => {
+                self.for_each(iter, &None, true, &mut |this, item| _ = this.apply(step, vec![item]));
+                Value::unit()
+            }
+            ("all" | "any", [test]) => {
+                let is_all = name == "all";
+                self.fold(iter, Value::Flag(is_all), &|this, so_far, item| {
+                    let next = |this: &mut Lowering<'_>| this.apply(test, vec![item.clone()]);
+                    let settled = |_: &mut Lowering<'_>| Value::Flag(!is_all);
+                    if is_all { this.choose(so_far, &next, &settled) } else { this.choose(so_far, &settled, &next) }
+                })
+            }
+            _ => return None,
+        })
+    }
+}

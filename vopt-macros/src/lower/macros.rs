@@ -1,0 +1,112 @@
+//! The macros that a body may use.
+
+use quote::quote;
+use syn::parse::ParseStream;
+use syn::punctuated::Punctuated;
+use syn::spanned::Spanned;
+use syn::{BinOp, Expr, Macro, Pat, Token};
+
+use super::Lowering;
+use super::blocks::Role;
+use super::expr::inner;
+use super::value::Value;
+use crate::functions::Op;
+use crate::parse::Kind;
+
+impl Lowering<'_> {
+    pub(super) fn macro_call(&mut self, call: &Macro) -> Value {
+        let name = call.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
+        self.span = call.path.span();
+        let list = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
+        let list: Option<Vec<_>> = list.ok().map(|list| list.into_iter().collect());
+        match (name.as_str(), list.as_deref()) {
+            ("subject_to", Some([condition])) => self.subject_to(call, condition),
+            ("subject_to", _) => self.refuse(call, "`subject_to!` takes one comparison, such as `x + y <= 1.0`"),
+            ("vec" | "vector" | "dvector", Some(elements)) => Value::array(self.all(elements)),
+            ("vec", None) => {
+                let tokens = &call.tokens;
+                syn::parse2(quote!([#tokens])).map_or(Value::Refused, |repeat| self.expr(&repeat))
+            }
+            ("assert", Some([condition, ..])) => self.assert(call, condition),
+            ("assert_eq", Some([a, b, ..])) => self.assert(call, &syn::parse_quote!((#a) == (#b))),
+            ("assert_ne", Some([a, b, ..])) => self.assert(call, &syn::parse_quote!((#a) != (#b))),
+            ("debug_assert" | "debug_assert_eq" | "debug_assert_ne", _) => Value::unit(),
+            ("panic" | "unreachable" | "unimplemented" | "todo", _) => self.panic(call),
+            ("matches", _) => call.parse_body_with(as_match).map_or(Value::Refused, |choice| self.expr(&choice)),
+            ("print" | "println" | "eprint" | "eprintln" | "dbg" | "write" | "writeln", _) => {
+                self.refuse(call, "the search does not run this function point by point, so it cannot do I/O; print the result of the search")
+            }
+            _ => self.refuse(call, "vopt cannot see what this macro expands to; write a closure or a `#[function]`"),
+        }
+    }
+
+    fn panic(&mut self, call: &Macro) -> Value {
+        if self.guards.is_empty() {
+            let text = format!("`{}` in `{}`", quote!(#call), self.function.item.sig.ident);
+            self.emit(quote::quote_spanned!(call.path.span()=> ::core::panic!("{}", #text);));
+            self.state.left = true;
+            return Value::Unset;
+        }
+        self.refuse(call, "a panic cannot depend on the variables; state a condition with `subject_to!`, or give `f64::NAN` to leave these points out")
+    }
+
+    fn assert(&mut self, call: &Macro, condition: &Expr) -> Value {
+        // An assertion on data holds or fails whatever the variables are.
+        let guards = std::mem::take(&mut self.guards);
+        let holds = self.expr(condition);
+        self.choose(holds, &|_| Value::unit(), &|this| this.panic(call));
+        self.guards = guards;
+        Value::unit()
+    }
+
+    fn subject_to(&mut self, call: &Macro, condition: &Expr) -> Value {
+        if self.function.kind == Kind::System {
+            return self.refuse(call, "a system has only equations; return this as one, or narrow the bounds");
+        }
+        if self.is_guarded() {
+            return self.refuse(call, "a constraint cannot stand under a condition on the variables; move it before the `if`, and choose its sides with `if`");
+        }
+        if let Some((_, why)) = self.frozen.filter(|frozen| frozen.1.contains("adaptor")) {
+            return self.refuse(call, why);
+        }
+        self.constraint(condition);
+        Value::unit()
+    }
+
+    fn constraint(&mut self, condition: &Expr) {
+        let (role, low, high) = match inner(condition) {
+            Expr::Binary(both) => match both.op {
+                BinOp::And(_) => return [&both.left, &both.right].into_iter().for_each(|part| self.constraint(part)),
+                BinOp::Le(_) => (Role::Inequality, &both.left, &both.right),
+                BinOp::Ge(_) => (Role::Inequality, &both.right, &both.left),
+                BinOp::Eq(_) => (Role::Equality, &both.left, &both.right),
+                BinOp::Lt(_) | BinOp::Gt(_) => {
+                    self.refuse(&both.op, "a strict inequality may leave no minimum; write `<=` or `>=`");
+                    return;
+                }
+                _ => return self.refuse_constraint(condition),
+            },
+            _ => return self.refuse_constraint(condition),
+        };
+        let [low, high] = [low, high].map(|side| {
+            let value = self.expr(side);
+            self.span = side.span();
+            self.number(value).node
+        });
+        let row = self.graph.binary(Op::Sub, low, high);
+        self.state.rows.push((role, row));
+    }
+
+    fn refuse_constraint(&mut self, condition: &Expr) {
+        self.refuse(condition, "a constraint compares two numbers with `<=`, `>=` or `==`; for many, put `subject_to!` in a loop");
+    }
+}
+
+/// Reads the arguments of `matches!` as the `match` that they stand for.
+fn as_match(input: ParseStream<'_>) -> syn::Result<Expr> {
+    let (value, _): (Expr, Token![,]) = (input.parse()?, input.parse()?);
+    let pattern = Pat::parse_multi_with_leading_vert(input)?;
+    let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse::<Expr>()).transpose()?.into_iter();
+    input.parse::<Option<Token![,]>>()?;
+    Ok(syn::parse_quote!(match #value { #pattern #(if #guard)* => true, _ => false }))
+}

@@ -1,0 +1,281 @@
+//! Evaluates a function's body at compile time, as far as that goes.
+//!
+//! Arithmetic on `f64` becomes nodes of the graph, and stays there until the driver needs it as a
+//! `Real`: at the end, in a helper's argument, or across a loop or a branch on data. So blocks are
+//! as large as they can be. Everything else is written to the driver as Rust, in which each name
+//! is fresh, so that closures and blocks can be inlined.
+
+mod assign;
+mod blocks;
+mod branch;
+mod call;
+mod consume;
+mod expr;
+mod iter;
+mod macros;
+mod method;
+mod names;
+mod number;
+mod operator;
+mod pattern;
+mod region;
+mod store;
+mod value;
+mod vector;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::spanned::Spanned;
+use syn::{Error, Ident, Path};
+
+use crate::block::{Block, MAX_STEPS};
+use crate::graph::{Graph, Id};
+use crate::parse::{Function, Kind};
+use crate::shape::{Shape, bare};
+use crate::source::Source;
+use blocks::Role;
+use names::Scope;
+use region::{Frame, OpenSum, Region};
+use value::{Closure, Rust, Value};
+
+/// The most expressions that are evaluated, counting each inlining and each trial of a loop.
+const MAX_WORK: usize = 1_000_000;
+/// The deepest nesting of expressions, counting through inlined calls.
+const MAX_DEPTH: usize = 160;
+
+/// The parts of the generated function.
+pub struct Driver {
+    /// The `use` items of the body.
+    pub imports: TokenStream,
+    pub blocks: TokenStream,
+    pub body: TokenStream,
+    /// The marked functions that it calls.
+    pub callees: Vec<Path>,
+}
+
+/// The index of a local variable.
+type VarId = usize;
+
+#[derive(Clone)]
+struct Var {
+    value: Value,
+    /// Changes with each assignment.
+    version: usize,
+    /// Whether the value is a `let mut` of the driver that nothing else refers to.
+    owns: bool,
+}
+
+/// What holds at one point of the driver. Each side of a branch on data has its own.
+#[derive(Clone, Default)]
+struct State {
+    vars: Vec<Var>,
+    /// The inputs that are in scope, by the text that they were read from.
+    inputs: HashMap<String, Id>,
+    /// The computed nodes that the driver holds.
+    held: HashMap<Id, Ident>,
+    sums: Vec<OpenSum>,
+    /// Constraints that wait to share a block with what follows.
+    rows: Vec<(Role, Id)>,
+    /// Whether the driver has jumped away.
+    left: bool,
+}
+
+/// A node that the driver supplies.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    /// Data or a literal, whose double is known.
+    Plain,
+    Element,
+    /// A sum or a helper's result, whose terms the search should see.
+    Composite,
+}
+
+struct Lowering<'f> {
+    function: &'f Function,
+    source: Rc<Source>,
+    graph: Graph,
+    origins: Vec<Origin>,
+    blocks: Vec<(Block, Span)>,
+    /// The statements of the driver's current Rust block.
+    out: TokenStream,
+    state: State,
+    scope: Scope,
+    regions: Vec<Region>,
+    frames: Vec<Frame>,
+    /// The closures that are being inlined.
+    inlined: Vec<Rc<Closure>>,
+    /// The length of the array that the current call must give, from the type of a `let`.
+    expected_length: Option<Value>,
+    /// The conditions on the variables that the current code is under, outermost first, each with
+    /// the number of variables that were declared before it.
+    guards: Vec<(Id, usize)>,
+    /// Variables below this cannot be assigned, and why.
+    frozen: Option<(VarId, &'static str)>,
+    /// How many copies of the current code unrolling makes.
+    copies: usize,
+    /// Changes whenever an array of the driver may have changed.
+    epoch: usize,
+    counter: usize,
+    work: usize,
+    depth: usize,
+    /// Where errors without tokens of their own point.
+    span: Span,
+    imports: TokenStream,
+    callees: Vec<Path>,
+    errors: Vec<Error>,
+}
+
+/// A point to go back to, after a trial.
+struct Checkpoint {
+    state: State,
+    out: TokenStream,
+    blocks: usize,
+    errors: usize,
+}
+
+impl Lowering<'_> {
+    fn refuse(&mut self, at: &dyn ToTokens, why: &str) -> Value {
+        self.errors.push(Error::new_spanned(at, why));
+        Value::Refused
+    }
+
+    fn refuse_here(&mut self, why: &str) -> Value {
+        self.errors.push(Error::new(self.span, why));
+        Value::Refused
+    }
+
+    fn next(&mut self) -> usize {
+        self.counter += 1;
+        self.counter
+    }
+
+    fn fresh(&mut self) -> Ident {
+        format_ident!("__v{}", self.next())
+    }
+
+    fn emit(&mut self, statement: TokenStream) {
+        self.out.extend([statement]);
+    }
+
+    /// Evaluates an expression of the driver now, and names the result.
+    fn named(&mut self, expression: TokenStream) -> TokenStream {
+        let name = self.fresh();
+        self.emit(quote!(let #name = #expression;));
+        name.into_token_stream()
+    }
+
+    /// Collects the statements that `write` emits, for a Rust block of their own.
+    fn nested<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> (TokenStream, T) {
+        let outer = std::mem::take(&mut self.out);
+        let result = write(self);
+        (std::mem::replace(&mut self.out, outer), result)
+    }
+
+    fn checkpoint(&self) -> Checkpoint {
+        let (state, out) = (self.state.clone(), self.out.clone());
+        Checkpoint { state, out, blocks: self.blocks.len(), errors: self.errors.len() }
+    }
+
+    fn restore(&mut self, checkpoint: &Checkpoint) {
+        (self.state, self.out) = (checkpoint.state.clone(), checkpoint.out.clone());
+        self.blocks.truncate(checkpoint.blocks);
+        self.errors.truncate(checkpoint.errors);
+    }
+
+    fn bind_arguments(&mut self) {
+        let function = self.function;
+        for (index, constant) in function.item.sig.generics.const_params().enumerate() {
+            let name = format_ident!("__g{index}");
+            let value = self.wrap(Rust::new(quote!(#name), Shape::of(&constant.ty)));
+            self.declare(&constant.ident, value, false);
+        }
+        for (index, argument) in function.arguments.iter().enumerate() {
+            let name = Function::argument_name(index);
+            let mut value = self.wrap(Rust::new(quote!((*#name)), argument.shape.clone()));
+            let mut ty = bare(&argument.ty);
+            while let syn::Type::Reference(reference) = ty {
+                (value, ty) = (value.borrowed(), bare(&reference.elem));
+            }
+            self.bind(&argument.pattern, value);
+        }
+    }
+
+    /// Emits the body, and returns the expression for its result.
+    fn body(&mut self) -> TokenStream {
+        let Function { item, result, kind, .. } = self.function;
+        self.bind_arguments();
+        let value = self.function_body(&item.block, &mut |this| this.block(&item.block));
+        self.span = item.sig.ident.span();
+        if self.state.left {
+            return quote!(::core::unreachable!());
+        }
+        if let (Value::Number(number), Kind::Objective | Kind::Function) = (&value, kind) {
+            self.hold_as_sum(number.node);
+        }
+        let stored = self.store(&[(value, result.clone())]).remove(0);
+        self.flush_rows();
+        stored
+    }
+}
+
+pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
+    let mut this = Lowering {
+        function,
+        source: Source::current(),
+        graph: Graph::default(),
+        origins: Vec::new(),
+        blocks: Vec::new(),
+        out: TokenStream::new(),
+        state: State::default(),
+        scope: Scope::default(),
+        regions: Vec::new(),
+        frames: Vec::new(),
+        inlined: Vec::new(),
+        expected_length: None,
+        guards: Vec::new(),
+        frozen: None,
+        copies: 1,
+        epoch: 0,
+        counter: 0,
+        work: 0,
+        depth: 0,
+        span: function.item.sig.ident.span(),
+        imports: TokenStream::new(),
+        callees: Vec::new(),
+        errors: Vec::new(),
+    };
+    let result = this.body();
+    let name = &function.item.sig.ident;
+    if this.work > MAX_WORK {
+        let why = "this function is too large once its closures are inlined; make them `#[function]`s";
+        this.errors = vec![Error::new(name.span(), why)];
+    }
+
+    let mut blocks = String::new();
+    for (index, (block, span)) in this.blocks.into_iter().enumerate() {
+        if !this.errors.is_empty() {
+            break;
+        }
+        match block.emit() {
+            Some(block) => blocks += &format!("static __B{index}: __rt::Block = {block};"),
+            None => this.errors.push(Error::new(
+                span,
+                format!(
+                    "this needs over {MAX_STEPS} operations in one piece, with its derivatives; \
+                     use loops, or move parts into `#[function]`s"
+                ),
+            )),
+        }
+    }
+    // Inlining and unrolling meet the same fault many times.
+    let mut seen = std::collections::HashSet::new();
+    let key = |error: &Error| format!("{:?} {error}", error.to_compile_error().span());
+    errors.extend(this.errors.into_iter().filter(|error| seen.insert(key(error))));
+
+    let (statements, imports, callees) = (this.out, this.imports, this.callees);
+    let blocks = blocks.parse().expect("a block is valid Rust");
+    Driver { imports, blocks, body: quote!(#statements #result), callees }
+}

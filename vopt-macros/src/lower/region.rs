@@ -1,0 +1,388 @@
+//! Loops and early returns: code that the driver can repeat or leave.
+//!
+//! A variable that a loop assigns is carried in a *cell*, a `let mut` of the driver. If the loop
+//! only adds to it, it becomes a sum of the core. Which variables those are, and their shapes, is
+//! found by evaluating the body again until the plan stops changing.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::spanned::Spanned;
+use syn::{Block, Expr, ExprForLoop, ExprReturn, Ident, Label, Lifetime};
+
+use super::value::{Rust, Total, Value};
+use super::{Lowering, MAX_WORK, Origin, VarId};
+use crate::functions::Op;
+use crate::graph::{Id, Node};
+use crate::parse::mentions;
+use crate::shape::Shape;
+
+/// The most times that a body is evaluated to find its plan.
+const MAX_TRIALS: usize = 24;
+/// The least cost that is worth computing before a loop: of data, and of what needs the chain rule.
+const HOISTED: [u32; 2] = [3, 12];
+
+pub type Body<'a> = &'a mut dyn FnMut(&mut Lowering<'_>) -> Value;
+
+#[derive(Clone)]
+pub struct OpenSum {
+    name: Ident,
+    pub owner: VarId,
+    /// Changes whenever the sum may have.
+    pub stamp: usize,
+    /// Terms that wait to be added in one block.
+    terms: Vec<Id>,
+    /// The region that opened it, and the number of guards then.
+    region: usize,
+    guards: usize,
+}
+
+#[derive(Clone, Default, PartialEq)]
+struct Plan {
+    /// The shape of each variable that is assigned.
+    carried: BTreeMap<VarId, Shape>,
+    /// Those of them that are read, so cannot be sums.
+    read: BTreeSet<VarId>,
+    /// The sums with a term that varies.
+    varying: BTreeSet<VarId>,
+    /// Costly nodes that do not change in the loop.
+    hoisted: BTreeSet<Id>,
+    /// Whether a `return` leaves it.
+    is_left: bool,
+}
+
+pub struct Region {
+    label: Lifetime,
+    /// `None` for a function's body, or else the user's label, if any.
+    as_loop: Option<Option<Lifetime>>,
+    plan: Plan,
+    cells: BTreeMap<VarId, (TokenStream, Shape)>,
+    /// The version of each outer variable at the start of the body.
+    versions: Vec<usize>,
+    guards: usize,
+    /// The inputs from before the region have numbers below this.
+    inputs: usize,
+}
+
+/// A function or a closure with a `return`.
+pub struct Frame {
+    region: usize,
+    /// Whether it has returned, under conditions on the variables, and with what.
+    done: VarId,
+    result: VarId,
+    /// Where a `return` that leaves the driver's block puts the value.
+    exit: VarId,
+}
+
+impl Lowering<'_> {
+    pub(super) fn demote(&mut self, sum: usize) {
+        let OpenSum { region, owner, .. } = self.state.sums[sum];
+        self.regions[region].plan.read.insert(owner);
+    }
+
+    pub(super) fn touch_sums(&mut self) {
+        let stamp = self.next();
+        self.state.sums.iter_mut().for_each(|sum| sum.stamp = stamp);
+    }
+
+    pub(super) fn add_to_total(&mut self, total: Total) {
+        let (Some(term), zero, stamp) = (total.extra, self.graph.exact(0.0), self.next()) else { return };
+        let (graph, sum) = (&mut self.graph, &mut self.state.sums[total.sum]);
+        let guards = self.guards[sum.guards..].iter().rev();
+        let mut term = guards.fold(term, |term, guard| graph.branch(guard.0, term, zero));
+        // The two sides of one `if` make one term.
+        if let Some(&last) = sum.terms.last()
+            && let (&Node::Branch(c, a, b), &Node::Branch(d, x, y)) = (graph.node(last), graph.node(term))
+            && c == d
+        {
+            let (yes, no) = (graph.binary(Op::Add, a, x), graph.binary(Op::Add, b, y));
+            term = graph.branch(c, yes, no);
+            sum.terms.pop();
+        }
+        sum.terms.push(term);
+        sum.stamp = stamp;
+        if graph.varies(term) {
+            self.regions[sum.region].plan.varying.insert(sum.owner);
+        }
+    }
+
+    pub(super) fn flush_sums(&mut self) {
+        for k in 0..self.state.sums.len() {
+            let (terms, name) = (std::mem::take(&mut self.state.sums[k].terms), self.state.sums[k].name.clone());
+            if let Some(term) = terms.into_iter().reduce(|a, b| self.graph.binary(Op::Add, a, b)) {
+                self.add_term(&name, term);
+            }
+        }
+    }
+
+    /// Notes that a number came out of a branch of the driver, where it may have been a sum.
+    pub(super) fn mark_composite(&mut self, value: &Value) {
+        if let Value::Number(number) = value
+            && let Node::Input(k, true) = *self.graph.node(number.node)
+        {
+            self.origins[k] = Origin::Composite;
+        }
+    }
+
+    /// Plans to compute the costly parts of a block before the loop that it is in.
+    pub(super) fn note_invariants(&mut self, cone: &BTreeSet<Id>, outputs: &[Id]) {
+        let Some(at) = self.regions.iter().rposition(|region| region.as_loop.is_some()) else { return };
+        let is_fixed = |id: Id| self.graph.facts(id).inputs_below <= self.regions[at].inputs;
+        let moving = cone.iter().filter(|&&id| !is_fixed(id) && !self.is_held(id));
+        let parts = moving.flat_map(|&id| self.graph.node(id).arguments()).chain(outputs.iter().copied());
+        let is_costly = |id: Id| self.graph.facts(id).cost >= HOISTED[usize::from(self.graph.varies(id))];
+        let found: Vec<_> = parts.filter(|&id| is_fixed(id) && is_costly(id) && !self.is_held(id)).collect();
+        self.regions[at].plan.hoisted.extend(found);
+    }
+
+    /// Writes the cells of a region, before a jump or the end of its body.
+    fn leave(&mut self, at: usize) {
+        self.before_fork();
+        let (mut names, mut values) = (Vec::new(), Vec::new());
+        let exit = self.frames.iter().find(|frame| frame.region == at).map(|frame| frame.exit);
+        for var in 0..self.regions[at].versions.len() {
+            if self.state.vars[var].version == self.regions[at].versions[var] || exit.is_some_and(|exit| exit != var) {
+                continue;
+            }
+            let value = self.read(var);
+            let known = self.regions[at].plan.carried.get(&var).cloned().unwrap_or(Shape::Unset);
+            let Some(shape) = self.shape_to_store(&value) else { continue };
+            let Some(shape) = known.join(&shape) else {
+                self.refuse_here("vopt cannot tell the type of a variable that this changes; name the type in its `let`");
+                continue;
+            };
+            self.regions[at].plan.carried.insert(var, shape.clone());
+            match (self.regions[at].cells.get(&var), &value) {
+                (Some((name, _)), Value::Rust(rust)) if rust.tokens.to_string() == name.to_string() => {}
+                (Some((name, planned)), _) if *planned == shape => {
+                    names.push(name.clone());
+                    values.push((value, shape));
+                }
+                _ => {}
+            }
+        }
+        let stored = self.store(&values);
+        self.emit(quote!((#(#names,)*) = (#(#stored,)*);));
+    }
+
+    /// The value of a variable that is in a cell.
+    fn read_cell(&mut self, var: VarId, name: &TokenStream, shape: &Shape) {
+        let value = self.wrap(Rust { live: true, ..Rust::new(name.clone(), shape.clone()) });
+        let owns = matches!(&value, Value::Rust(rust) if rust.live && rust.tokens.to_string() == name.to_string());
+        self.set(var, value, owns);
+    }
+
+    /// Evaluates a body once, by a plan. Returns the plan that it turned out to need.
+    fn trial(
+        &mut self,
+        as_loop: &Option<Option<Lifetime>>,
+        head: &TokenStream,
+        mut plan: Plan,
+        body: Body<'_>,
+    ) -> (Plan, Value) {
+        let label = Lifetime::new(&format!("'__l{}", self.next()), Span::call_site());
+        let (at, first_sum, inputs) = (self.regions.len(), self.state.sums.len(), self.origins.len());
+        if !plan.hoisted.is_empty() {
+            self.hold(&plan.hoisted.iter().copied().collect::<Vec<_>>());
+        }
+        let (mut cells, mut totals) = (BTreeMap::new(), Vec::new());
+        for (&var, shape) in &mut plan.carried {
+            let start = self.read(var);
+            *shape = self.shape_of(&start).and_then(|start| shape.join(&start)).unwrap_or(shape.clone());
+            let is_number = matches!(shape, Shape::Float | Shape::Real(_)) && !matches!(start, Value::Unset);
+            if as_loop.is_some() && is_number && !plan.read.contains(&var) {
+                let name = self.fresh();
+                self.emit(quote!(let #name = __cx.sum();));
+                totals.push((var, self.number(start), name.clone()));
+                self.set(var, Value::Total(Total { sum: self.state.sums.len(), stamp: 0, extra: None }), false);
+                let guards = self.guards.len();
+                self.state.sums.push(OpenSum { name, owner: var, stamp: 0, terms: Vec::new(), region: at, guards });
+            } else {
+                let name = self.own(var, shape, self.guards_since(var).is_empty());
+                cells.insert(var, (name, shape.clone()));
+            }
+        }
+
+        let outside = self.state.clone();
+        self.touch_sums();
+        self.epoch += 1;
+        let (statements, value) = self.nested(|this| {
+            cells.iter().for_each(|(&var, (name, shape))| this.read_cell(var, name, shape));
+            let versions = this.state.vars.iter().map(|var| var.version).collect();
+            let (label, as_loop, cells, guards) = (label.clone(), as_loop.clone(), cells.clone(), this.guards.len());
+            this.regions.push(Region { label, as_loop, plan, cells, versions, guards, inputs });
+            let value = this.scoped(|this| body(this));
+            if !this.state.left && this.regions[at].as_loop.is_some() {
+                this.leave(at);
+            }
+            value
+        });
+        let plan = self.regions.pop().map(|region| region.plan).unwrap_or_default();
+        if as_loop.is_none() && !plan.is_left {
+            self.emit(statements);
+            return (plan, value);
+        }
+        self.emit(quote!(#label: #head { #statements };));
+        self.state = outside;
+        self.state.sums.truncate(first_sum);
+        self.touch_sums();
+        self.epoch += 1;
+        cells.iter().for_each(|(&var, (name, shape))| self.read_cell(var, name, shape));
+        for (var, start, name) in totals {
+            let sum = self.input(quote!(#name.close()), false, plan.varying.contains(&var), Origin::Composite);
+            let total = self.graph.binary(Op::Add, start.node, sum.node);
+            self.set(var, Value::number(total), false);
+        }
+        (plan, Value::Unset)
+    }
+
+    fn region(&mut self, as_loop: Option<Option<Lifetime>>, head: &TokenStream, body: Body<'_>) -> Value {
+        self.before_fork();
+        let (start, mut plan) = (self.checkpoint(), Plan::default());
+        for _ in 0..MAX_TRIALS {
+            let (needed, value) = self.trial(&as_loop, head, plan.clone(), body);
+            // Whether a sum varies matters only after the loop.
+            plan.varying.clone_from(&needed.varying);
+            if needed == plan || self.work > MAX_WORK {
+                return value;
+            }
+            self.restore(&start);
+            plan = needed;
+        }
+        self.refuse_here("this loop passes values through too many variables; keep them in an array")
+    }
+
+    /// Emits a loop that begins with `head`.
+    pub(super) fn repeat_while(&mut self, label: &Option<Label>, head: &TokenStream, body: Body<'_>) {
+        self.region(Some(label.as_ref().map(|label| label.name.clone())), head, body);
+    }
+
+    pub(super) fn for_loop(&mut self, each: &ExprForLoop) -> Value {
+        let source = self.expr(&each.expr);
+        self.span = each.for_token.span;
+        let may_unroll = !mentions(&each.body, "break") && !mentions(&each.body, "continue");
+        let mut body = |this: &mut Lowering<'_>, item| {
+            this.bind(&each.pat, item);
+            this.block(&each.body);
+        };
+        match self.iterator(source) {
+            Some(iter) => self.for_each(&iter, &each.label, may_unroll, &mut body),
+            None => self.repeat_while(&each.label, &quote!(loop), &mut |this| {
+                body(this, Value::Refused);
+                Value::unit()
+            }),
+        }
+        Value::unit()
+    }
+
+    pub(super) fn while_loop(&mut self, label: &Option<Label>, condition: Option<&Expr>, body: &Block) -> Value {
+        self.repeat_while(label, &quote!(loop), &mut |this| {
+            let Some(condition) = condition else { return this.block(body) };
+            let stop = |this: &mut Lowering<'_>| this.jump(condition, &None, quote!(break));
+            this.branch_on(condition, &|this| this.block(body), &stop)
+        });
+        Value::unit()
+    }
+
+    /// `break` or `continue`.
+    pub(super) fn jump(&mut self, at: &Expr, label: &Option<Lifetime>, word: TokenStream) -> Value {
+        let is_target = |region: &Region| region.as_loop.as_ref().is_some_and(|own| label.is_none() || own == label);
+        let Some(target) = self.regions.iter().rposition(is_target) else { return Value::Refused };
+        if self.guards.len() > self.regions[target].guards {
+            return self.refuse(at, "how often a loop runs cannot depend on the variables; loop a fixed number of times, and choose values with `if`");
+        }
+        self.leave(target);
+        let label = self.regions[target].label.clone();
+        self.emit(quote!(#word #label;));
+        self.state.left = true;
+        Value::Unset
+    }
+
+    /// Evaluates the body of a function or a closure, with its early returns.
+    pub(super) fn function_body(&mut self, tokens: &impl ToTokens, body: Body<'_>) -> Value {
+        if !mentions(tokens, "return") {
+            return body(self);
+        }
+        let why = "a closure with `return` cannot assign to what it captures; return the new value";
+        let frozen = self.frozen;
+        if self.depth > 0 {
+            self.frozen = Some((self.state.vars.len(), why));
+        }
+        let exit = self.hidden_var(Value::Unset);
+        let value = self.region(None, &TokenStream::new(), &mut |this| {
+            let (done, result) = (this.hidden_var(Value::Flag(false)), this.hidden_var(Value::Unset));
+            let region = this.regions.len() - 1;
+            this.frames.push(Frame { region, done, result, exit });
+            let mut value = body(this);
+            if !this.state.left {
+                value = this.returned(value);
+                if this.regions[region].plan.is_left {
+                    this.set(exit, value.clone(), false);
+                    this.leave(region);
+                }
+            }
+            this.frames.pop();
+            value
+        });
+        self.frozen = frozen;
+        if matches!(value, Value::Unset) { self.read(exit) } else { value }
+    }
+
+    /// The result of the current function, if it ends here with `value`.
+    fn returned(&mut self, value: Value) -> Value {
+        let Some(&Frame { done, result, .. }) = self.frames.last() else { return value };
+        let done = self.truth(self.read(done)).node;
+        self.select(done, self.read(result), value)
+    }
+
+    pub(super) fn early_return(&mut self, jump: &ExprReturn) -> Value {
+        let value = jump.expr.as_ref().map_or(Value::unit(), |expr| self.expr(expr));
+        self.span = jump.return_token.span();
+        let Some(&Frame { region, done, result, exit }) = self.frames.last() else { return Value::Refused };
+        let value = self.returned(value);
+        let value = self.settle(value);
+        if self.guards.len() > self.regions[region].guards {
+            self.set(result, value, false);
+            self.set(done, Value::Flag(true), false);
+            return Value::Unset;
+        }
+        if let Value::Number(number) = &value {
+            self.hold_as_sum(number.node);
+        }
+        self.set(exit, value, false);
+        self.regions[region].plan.is_left = true;
+        self.leave(region);
+        let label = self.regions[region].label.clone();
+        self.emit(quote!(break #label;));
+        self.state.left = true;
+        Value::Unset
+    }
+
+    /// Before a branch on the variables: its sides start as if nothing had returned, since its
+    /// condition may be undefined where something has.
+    pub(super) fn suspend_return(&mut self) -> Option<(Id, Value)> {
+        let &Frame { done, result, .. } = self.frames.last()?;
+        if matches!(self.read(done), Value::Flag(false)) {
+            return None;
+        }
+        let before = (self.truth(self.read(done)).node, self.read(result));
+        self.set(done, Value::Flag(false), false);
+        self.set(result, Value::Unset, false);
+        Some(before)
+    }
+
+    pub(super) fn resume_return(&mut self, before: Option<(Id, Value)>) {
+        let (Some((was_done, earlier)), Some(&Frame { done, result, .. })) = (before, self.frames.last()) else { return };
+        for (var, earlier) in [(done, Value::Flag(true)), (result, earlier)] {
+            let value = self.select(was_done, earlier, self.read(var));
+            self.set(var, value, false);
+        }
+    }
+
+    /// Whether the plain function runs the current code only for some values of the variables.
+    pub(super) fn is_guarded(&self) -> bool {
+        let has_returned = |frame: &Frame| !matches!(self.read(frame.done), Value::Flag(false));
+        !self.guards.is_empty() || self.frames.iter().any(has_returned)
+    }
+}
