@@ -78,7 +78,9 @@ impl Allocation<'_> {
                 let r = |id: &Id| self.registers[id];
                 let to = r(&id);
                 calls.push(match (node, partner.as_ref().map(r)) {
-                    (Node::Apply(Op::Sin, a, _), Some(cos)) => format!("sin_cos({to},{cos},{})", r(a)),
+                    (Node::Apply(Op::Sin, a, _), Some(cos)) => {
+                        format!("sin_cos({to},{cos},{})", r(a))
+                    }
                     (Node::Apply(_, a, _), Some(sin)) => format!("sin_cos({sin},{to},{})", r(a)),
                     (Node::Apply(op, a, b), None) => {
                         format!("{apply}(__Op::{op:?},{to},{},{})", r(a), r(b))
@@ -128,7 +130,8 @@ impl Allocation<'_> {
 
 /// A function of a frame that makes these calls.
 fn function(calls: &[String]) -> String {
-    let body = |calls: &[String]| calls.iter().map(|call| format!("__f.{call};")).collect::<String>();
+    let body =
+        |calls: &[String]| calls.iter().map(|call| format!("__f.{call};")).collect::<String>();
     if calls.len() <= CHUNK {
         return format!("|__f| {{ {} }}", body(calls));
     }
@@ -154,7 +157,8 @@ impl Block {
         let roots = |of: fn(&Derived) -> Vec<Id>| outputs.iter().flat_map(of).collect::<Vec<_>>();
         let firsts = roots(|output| output.first.iter().map(|entry| entry.1).collect());
         let seconds = roots(|output| output.second.iter().map(|entry| entry.1).collect());
-        let slopes = roots(|output| output.slope.iter().map(|e| e.1).chain([output.centre]).collect());
+        let slopes =
+            roots(|output| output.slope.iter().map(|e| e.1).chain([output.centre]).collect());
         let all = graph.cone(&[&self.outputs[..], &firsts, &seconds, &slopes].concat(), |_| false);
         if all.len() > MAX_STEPS {
             return None;
@@ -187,7 +191,8 @@ impl Block {
 
         let output = |output: &Derived| {
             let place = |id| aside.registers[&id];
-            let slope: Vec<_> = output.slope.iter().map(|&(input, id)| (input, place(id))).collect();
+            let slope: Vec<_> =
+                output.slope.iter().map(|&(input, id)| (input, place(id))).collect();
             main.output(output, place(output.centre), &slope)
         };
         let fields = format!(

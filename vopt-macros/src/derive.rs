@@ -91,7 +91,11 @@ impl<'g> Jet<'g> {
 
     /// Every value of the argument between its centre and a point of the box.
     fn reach(&self) -> Term<'g> {
-        if self.centre.same(self.value) { self.value } else { self.value.with(Op::Hull, self.centre) }
+        if self.centre.same(self.value) {
+            self.value
+        } else {
+            self.value.with(Op::Hull, self.centre)
+        }
     }
 
     fn apply(&mut self, op: Op, a: &Self, b: &Self) {
@@ -176,7 +180,12 @@ pub fn derive(graph: &RefCell<Graph>, outputs: &[Id]) -> Option<Vec<Derived>> {
     let count = graph.borrow().len();
     let mut last_use = vec![0; count];
     for id in 0..count {
-        graph.borrow().node(id).arguments().into_iter().for_each(|argument| last_use[argument] = id);
+        graph
+            .borrow()
+            .node(id)
+            .arguments()
+            .into_iter()
+            .for_each(|argument| last_use[argument] = id);
     }
     outputs.iter().for_each(|&output| last_use[output] = count);
 

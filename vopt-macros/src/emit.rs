@@ -170,7 +170,8 @@ impl Emitter<'_> {
             syn::ReturnType::Default => quote!(()),
         };
         let is_inferred = |constant: &ConstParam| {
-            let names = |a: &Argument| !a.is_generic && mentions(&a.ty, &constant.ident.to_string());
+            let names =
+                |a: &Argument| !a.is_generic && mentions(&a.ty, &constant.ident.to_string());
             self.signature_is_sound && arguments.iter().any(names)
         };
         let inferred = self.constants().filter(|constant| is_inferred(constant));
@@ -233,7 +234,8 @@ impl Emitter<'_> {
         let generic = item.sig.generics.type_params();
         let generics = quote!(<'__p, #(#lifetimes: '__p,)* #(#generic),*>);
         let inputs = quote!(bounds: impl #vopt::Bounds, #(#names: #types),*);
-        let body = if has_driver { self.search_body(&names) } else { quote!(::core::unreachable!()) };
+        let body =
+            if has_driver { self.search_body(&names) } else { quote!(::core::unreachable!()) };
         let marker = if *kind == Kind::System { quote!(System) } else { quote!(Objective) };
         let shortcuts = SHORTCUTS.iter().filter(|row| row.0 == *kind).map(|&(_, a, b, c, doc)| {
             let [name, task, result] = [a, b, c].map(|word| format_ident!("{word}"));
@@ -267,7 +269,9 @@ impl Emitter<'_> {
             let name = argument.name();
             let (description, value, length) = match argument.length() {
                 None => (quote!(Scalar(#name)), quote!(&__take(1)[0]), quote!(1)),
-                Some(Length::Fixed(n)) => (quote!(Array(#name, #n)), quote!(__take(#n)), quote!(#n)),
+                Some(Length::Fixed(n)) => {
+                    (quote!(Array(#name, #n)), quote!(__take(#n)), quote!(#n))
+                }
                 Some(Length::Open) => (quote!(Slice(#name)), quote!(__take(__open)), quote!(0)),
             };
             described.push(description);

@@ -25,7 +25,8 @@ fn normalized(text: &str) -> Option<(String, i64)> {
     let kept = all.trim_end_matches('0');
     let shift = (all.len() - kept.len()) as i64 - fraction.len() as i64;
     let digits = kept.trim_start_matches('0');
-    let power = if digits.is_empty() { 0 } else { exponent.parse::<i64>().ok()?.checked_add(shift)? };
+    let power =
+        if digits.is_empty() { 0 } else { exponent.parse::<i64>().ok()?.checked_add(shift)? };
     Some((digits.to_owned(), power))
 }
 

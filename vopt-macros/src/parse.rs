@@ -53,7 +53,9 @@ pub fn check_size(tokens: &TokenStream) -> Result<(), Error> {
             let fault = if depth.max(operators) > MAX_NESTING {
                 format!("this is nested more than {MAX_NESTING} deep; name its parts with `let`")
             } else if run > MAX_RUN {
-                format!("this expression has over {MAX_RUN} tokens; write it as a loop over a table")
+                format!(
+                    "this expression has over {MAX_RUN} tokens; write it as a loop over a table"
+                )
             } else {
                 if let TokenTree::Group(group) = token {
                     waiting.push((group.stream(), depth + 1));
@@ -122,7 +124,10 @@ impl Function {
         let (mut arguments, mut slices) = (Vec::new(), 0);
         for input in &mut item.sig.inputs {
             let FnArg::Typed(input) = input else {
-                refuse(input, "a method cannot be marked; write a free function, and pass the data as a `#[param]`");
+                refuse(
+                    input,
+                    "a method cannot be marked; write a free function, and pass the data as a `#[param]`",
+                );
                 continue;
             };
             let count = input.attrs.len();
@@ -131,15 +136,27 @@ impl Function {
             let argument = Argument::new(kind, (*input.pat).clone(), (*input.ty).clone(), marked);
             let holds_variables = argument.shape == Shape::Real(true) || is_flat(&argument.shape);
             if mentions(&input.ty, "mut") {
-                refuse(&input.ty, "an argument cannot be changed through `&mut`; return the new value");
+                refuse(
+                    &input.ty,
+                    "an argument cannot be changed through `&mut`; return the new value",
+                );
             } else if ["impl", "dyn", "fn"].iter().any(|word| mentions(&input.ty, word)) {
-                refuse(&input.ty, "vopt cannot see the code behind this type; pass plain data, and call a `#[function]` by name");
+                refuse(
+                    &input.ty,
+                    "vopt cannot see the code behind this type; pass plain data, and call a `#[function]` by name",
+                );
             } else if kind != Kind::Function && !marked && !holds_variables {
-                refuse(&input.ty, "variables are `f64`, `[f64; N]`, `&[f64]` or a vector of nalgebra; if this is data, write `#[param]` before the argument");
+                refuse(
+                    &input.ty,
+                    "variables are `f64`, `[f64; N]`, `&[f64]` or a vector of nalgebra; if this is data, write `#[param]` before the argument",
+                );
             } else if kind != Kind::Function && !marked {
                 slices += usize::from(matches!(argument.length(), Some(Length::Open)));
                 if slices > 1 && matches!(argument.length(), Some(Length::Open)) {
-                    refuse(&input.ty, "only one argument can take its length from the bounds; use `[f64; N]` here, or `#[param]` if this is data");
+                    refuse(
+                        &input.ty,
+                        "only one argument can take its length from the bounds; use `[f64; N]` here, or `#[param]` if this is data",
+                    );
                 }
             }
             arguments.push(Argument { is_data: marked || argument.is_data, ..argument });
@@ -158,9 +175,9 @@ impl Function {
             Kind::System if !is_flat(&result) => {
                 Some("a system returns its equations as `[f64; M]`, a `Vec<f64>` or a vector")
             }
-            Kind::Function if !known(&result) => {
-                Some("a helper returns `f64`, `bool`, integers, or arrays, vectors and tuples of them")
-            }
+            Kind::Function if !known(&result) => Some(
+                "a helper returns `f64`, `bool`, integers, or arrays, vectors and tuples of them",
+            ),
             _ => None,
         };
         match (fault, &signature.output) {
@@ -182,7 +199,10 @@ impl Function {
         }
         for parameter in &signature.generics.params {
             if let GenericParam::Type(parameter) = parameter {
-                refuse(parameter, "vopt must see the types; write `f64` in place of a type parameter");
+                refuse(
+                    parameter,
+                    "vopt must see the types; write `f64` in place of a type parameter",
+                );
             }
         }
         let result = result.map(&|part| match part {

@@ -160,7 +160,9 @@ impl Shape {
         match (self, wider) {
             (Self::Unset, _) | (Self::Float | Self::Real(_), Self::Real(_)) => true,
             (Self::Truth(_), Self::Truth(_)) | (Self::Any(_), Self::Any(_)) => true,
-            (Self::Array(a, _), Self::Array(b, _)) | (Self::Ref(a), Self::Ref(b)) => a.stored_like(b),
+            (Self::Array(a, _), Self::Array(b, _)) | (Self::Ref(a), Self::Ref(b)) => {
+                a.stored_like(b)
+            }
             (Self::Tuple(a), Self::Tuple(b)) => a.iter().zip(b).all(|(a, b)| a.stored_like(b)),
             _ => self == wider,
         }

@@ -73,7 +73,8 @@ impl Source {
                 "fn" => {
                     let mut before = words[..at].iter().rev();
                     let marked = before.find(|word| ["]", "}", "{", ";"].contains(word));
-                    *source.functions.entry(pair[1].to_owned()).or_default() |= marked == Some(&"]");
+                    *source.functions.entry(pair[1].to_owned()).or_default() |=
+                        marked == Some(&"]");
                 }
                 _ => {}
             }
@@ -115,7 +116,8 @@ impl Source {
         let name = &path[path.len() - 1];
         if origins.is_empty() && path.len() == 1 && Literal::named(name).is_some() {
             let globs = self.paths("*").iter().map(|glob| &glob[..glob.len() - 1]);
-            origins.extend(globs.filter(|glob| is_standard(glob)).map(|glob| [glob, path].concat()));
+            origins
+                .extend(globs.filter(|glob| is_standard(glob)).map(|glob| [glob, path].concat()));
         }
         let standard = |origin: &Vec<String>| {
             let (name, module) = origin.split_last()?;
@@ -161,7 +163,10 @@ mod tests {
         assert_eq!(meaning("use core::f64::consts::*;", "LN_2"), "LN_2");
         assert_eq!(meaning("use std::f64;", "f64::consts::PI"), "PI");
         assert_eq!(meaning("const PI: f64 = 3.0; // use std::f64::consts::PI;", "PI"), "other");
-        assert_eq!(meaning("use std::f64::consts::PI; mod m { const PI: f64 = 3.; }", "PI"), "unknown");
+        assert_eq!(
+            meaning("use std::f64::consts::PI; mod m { const PI: f64 = 3.; }", "PI"),
+            "unknown"
+        );
         assert_eq!(meaning("use super::*;", "PI"), "unknown");
     }
 }

@@ -146,7 +146,8 @@ impl Add for Term<'_> {
         if self.is_zero() || other.is_zero() {
             return if self.is_zero() { other } else { self };
         }
-        if let (true, Some(factor)) = (self.node == other.node, exact_sum(self.factor, other.factor))
+        if let (true, Some(factor)) =
+            (self.node == other.node, exact_sum(self.factor, other.factor))
         {
             return if factor == 0.0 { self.number(0.0) } else { self.scaled(factor) };
         }

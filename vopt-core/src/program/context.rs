@@ -109,7 +109,9 @@ impl<'a> Context<'a> {
 
     /// A const generic of a helper that no argument's length gives.
     pub fn generic(&self, spelled: &[i128], index: usize) -> i128 {
-        *spelled.get(index).expect("vopt must see a helper's const generics; write `helper::<N>(..)`")
+        *spelled
+            .get(index)
+            .expect("vopt must see a helper's const generics; write `helper::<N>(..)`")
     }
 
     /// Checks a helper's `#[param]`s, given a bit for each one that depends on the variables.

@@ -34,7 +34,9 @@ impl Place {
 
     /// A mutable reference to a field of a tuple, or to an element.
     pub fn part(&self, k: usize, is_field: bool) -> Value {
-        Value::Place(self.then(if is_field { Step::Field(k) } else { Step::Index(Value::index(k)) }).into())
+        Value::Place(
+            self.then(if is_field { Step::Field(k) } else { Step::Index(Value::index(k)) }).into(),
+        )
     }
 }
 
@@ -46,7 +48,9 @@ fn widened(shape: &Shape, steps: &[Step], part: &Shape) -> Option<Shape> {
         (Step::Index(_), Shape::Array(element, length)) => {
             Some(Shape::Array(widened(element, rest, part)?.into(), *length))
         }
-        (Step::Index(_), Shape::Data | Shape::Any(_)) => Some(Shape::array(widened(shape, rest, part)?)),
+        (Step::Index(_), Shape::Data | Shape::Any(_)) => {
+            Some(Shape::array(widened(shape, rest, part)?))
+        }
         (&Step::Field(k), Shape::Tuple(parts)) => {
             let mut parts = parts.clone();
             parts[k] = widened(parts.get(k)?, rest, part)?;
@@ -74,7 +78,9 @@ fn replaced(whole: &Value, steps: &[Step], part: &Value) -> Option<Value> {
         Some(items)
     };
     match (step, whole) {
-        (&Step::Index(Value::Int(k, _)), Value::Array(items, _)) => with(items, k as usize).map(Value::array),
+        (&Step::Index(Value::Int(k, _)), Value::Array(items, _)) => {
+            with(items, k as usize).map(Value::array)
+        }
         (&Step::Field(k), Value::Tuple(items)) => Some(Value::Tuple(with(items, k)?.into())),
         _ => None,
     }
@@ -87,17 +93,22 @@ impl Lowering<'_> {
             Expr::Path(path) if self.local_path(path).is_some() => {
                 return Some(Place { var: self.local_path(path)?, steps: Vec::new() });
             }
-            Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => return self.target(&unary.expr),
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => {
+                return self.target(&unary.expr);
+            }
             Expr::Index(index) => {
                 let (base, at) = (self.target(&index.expr), self.position(&index.index));
-                return base.filter(|_| !at.is_refused()).map(|base| base.then(Step::Index(self.settle(at))));
+                return base
+                    .filter(|_| !at.is_refused())
+                    .map(|base| base.then(Step::Index(self.settle(at))));
             }
             Expr::Field(field) => {
                 let base = self.target(&field.base)?;
                 match &field.member {
                     Member::Unnamed(k) => return Some(base.then(Step::Field(k.index as usize))),
                     Member::Named(name) => {
-                        let (whole, k) = (self.read_place(&base), COORDINATES.iter().position(|c| name == c));
+                        let (whole, k) =
+                            (self.read_place(&base), COORDINATES.iter().position(|c| name == c));
                         if let (false, Some(k)) = (whole.has_shape(&Shape::Data), k) {
                             return Some(base.then(Step::Index(Value::index(k))));
                         }
@@ -145,7 +156,8 @@ impl Lowering<'_> {
     fn assign_to(&mut self, left: &Expr, value: Value) {
         match inner(left) {
             Expr::Infer(_) => {}
-            Expr::Tuple(syn::ExprTuple { elems, .. }) | Expr::Array(syn::ExprArray { elems, .. }) => {
+            Expr::Tuple(syn::ExprTuple { elems, .. })
+            | Expr::Array(syn::ExprArray { elems, .. }) => {
                 for (k, target) in elems.iter().enumerate() {
                     let part = match inner(left) {
                         Expr::Tuple(_) => self.field(value.clone(), &Member::Unnamed(k.into())),
@@ -195,11 +207,14 @@ impl Lowering<'_> {
             && self.state.sums[own.sum].owner == place.var
         {
             return match value {
-                Value::Total(new) if (new.sum, new.stamp) == (own.sum, own.stamp) => self.add_to_total(new),
+                Value::Total(new) if (new.sum, new.stamp) == (own.sum, own.stamp) => {
+                    self.add_to_total(new)
+                }
                 _ => self.demote(own.sum),
             };
         }
-        let value = if let Value::Total(_) = value { Value::Number(self.number(value)) } else { value };
+        let value =
+            if let Value::Total(_) = value { Value::Number(self.number(value)) } else { value };
         let whole = self.read(place.var);
         if let Some(whole) = replaced(&whole, &place.steps, &value) {
             return self.set(place.var, whole, false);
@@ -241,7 +256,9 @@ impl Lowering<'_> {
         let whole = self.read(place.var);
         let (shape, part) = (self.shape_to_store(&whole)?, self.shape_to_store(&value)?);
         let Some(wider) = widened(&shape, &place.steps, &part) else {
-            self.refuse_here("vopt cannot change this part in place; assign single elements of local arrays");
+            self.refuse_here(
+                "vopt cannot change this part in place; assign single elements of local arrays",
+            );
             return None;
         };
         let stored = self.store(&[(value, shape_at(&wider, &place.steps).clone())]).remove(0);
@@ -255,14 +272,23 @@ impl Lowering<'_> {
     /// stays in the one that it has, if the type fits.
     pub(super) fn own(&mut self, var: VarId, shape: &Shape, may_keep: bool) -> TokenStream {
         let name = match self.read(var) {
-            Value::Rust(rust) if may_keep && self.state.vars[var].owns && rust.shape.stored_like(shape) => rust.tokens,
+            Value::Rust(rust)
+                if may_keep && self.state.vars[var].owns && rust.shape.stored_like(shape) =>
+            {
+                rust.tokens
+            }
             value => {
-                let (stored, name) = (self.store(&[(value, shape.clone())]).remove(0), self.fresh());
+                let (stored, name) =
+                    (self.store(&[(value, shape.clone())]).remove(0), self.fresh());
                 self.emit(quote!(let mut #name = #stored;));
                 quote!(#name)
             }
         };
-        self.set(var, Value::Rust(Rust { live: true, ..Rust::new(name.clone(), shape.clone()) }), true);
+        self.set(
+            var,
+            Value::Rust(Rust { live: true, ..Rust::new(name.clone(), shape.clone()) }),
+            true,
+        );
         name
     }
 }

@@ -28,7 +28,8 @@ type Signed = (Id, bool);
 impl Lowering<'_> {
     /// Whether the driver can name the node without running a block.
     pub(super) fn is_held(&self, id: Id) -> bool {
-        matches!(self.graph.node(id), Node::Literal(_) | Node::Input(..)) || self.state.held.contains_key(&id)
+        matches!(self.graph.node(id), Node::Literal(_) | Node::Input(..))
+            || self.state.held.contains_key(&id)
     }
 
     /// The `Real` of a node that is held.
@@ -47,7 +48,8 @@ impl Lowering<'_> {
     fn block_call(&mut self, outputs: &[Id], scaled: Option<Id>) -> TokenStream {
         let cone = self.graph.cone(outputs, |id| self.is_held(id));
         self.note_invariants(&cone, outputs);
-        let is_input = |&id: &Id| self.is_held(id) && !matches!(self.graph.node(id), Node::Literal(_));
+        let is_input =
+            |&id: &Id| self.is_held(id) && !matches!(self.graph.node(id), Node::Literal(_));
         let others = cone.iter().copied().filter(is_input).filter(|&id| Some(id) != scaled);
         let inputs: Vec<Id> = scaled.into_iter().chain(others).collect();
 
@@ -59,7 +61,9 @@ impl Lowering<'_> {
             let node = match *self.graph.node(id) {
                 _ if local.contains_key(&id) => continue,
                 Node::Apply(op, a, b) => Node::Apply(op, local[&a], local[&b]),
-                Node::Branch(condition, yes, no) => Node::Branch(local[&condition], local[&yes], local[&no]),
+                Node::Branch(condition, yes, no) => {
+                    Node::Branch(local[&condition], local[&yes], local[&no])
+                }
                 ref literal => literal.clone(),
             };
             local.insert(id, graph.insert(node));
@@ -83,7 +87,8 @@ impl Lowering<'_> {
     pub(super) fn hold(&mut self, nodes: &[Id]) {
         let mut seen = BTreeSet::new();
         let rows = self.state.rows.iter().map(|row| row.1);
-        let wanted = nodes.iter().copied().chain(rows).filter(|&id| !self.is_held(id) && seen.insert(id));
+        let wanted =
+            nodes.iter().copied().chain(rows).filter(|&id| !self.is_held(id) && seen.insert(id));
         let missing: Vec<Id> = wanted.collect();
         if !missing.is_empty() {
             self.run(&missing, None);
@@ -126,10 +131,13 @@ impl Lowering<'_> {
 
     fn terms(&self, root: Id) -> Vec<Signed> {
         // Shared parts could make the list exponentially long, so each is opened once.
-        let (mut terms, mut waiting, mut opened) = (Vec::new(), vec![(root, false)], BTreeSet::new());
+        let (mut terms, mut waiting, mut opened) =
+            (Vec::new(), vec![(root, false)], BTreeSet::new());
         while let Some((id, minus)) = waiting.pop() {
             match *self.graph.node(id) {
-                _ if self.is_held(id) || !self.graph.varies(id) || !opened.insert(id) => terms.push((id, minus)),
+                _ if self.is_held(id) || !self.graph.varies(id) || !opened.insert(id) => {
+                    terms.push((id, minus))
+                }
                 Node::Apply(Op::Add, a, b) => waiting.extend([(b, minus), (a, minus)]),
                 Node::Apply(Op::Sub, a, b) => waiting.extend([(b, !minus), (a, minus)]),
                 Node::Apply(Op::Neg, a, _) => waiting.push((a, !minus)),
@@ -158,14 +166,19 @@ impl Lowering<'_> {
         let mut order: Vec<usize> = (0..terms.len()).collect();
         order.sort_by_key(|&k| std::cmp::Reverse(inputs[k].len()));
         let (mut leaders, mut leader_of) = (Vec::<usize>::new(), vec![0; terms.len()]);
-        let stands_alone = |k: usize| self.is_composite(self.scaling(terms[k].0).unwrap_or(terms[k].0));
+        let stands_alone =
+            |k: usize| self.is_composite(self.scaling(terms[k].0).unwrap_or(terms[k].0));
         for k in order {
-            let fits = |&&leader: &&usize| !stands_alone(leader) && inputs[k].is_subset(&inputs[leader]);
-            leader_of[k] = leaders.iter().find(fits).filter(|_| !stands_alone(k)).map_or(k, |&leader| leader);
+            let fits =
+                |&&leader: &&usize| !stands_alone(leader) && inputs[k].is_subset(&inputs[leader]);
+            leader_of[k] =
+                leaders.iter().find(fits).filter(|_| !stands_alone(k)).map_or(k, |&leader| leader);
             leaders.extend((leader_of[k] == k).then_some(k));
         }
         leaders.sort_unstable();
-        let members = |leader| (0..terms.len()).filter(|&k| leader_of[k] == leader).map(|k| terms[k]).collect();
+        let members = |leader| {
+            (0..terms.len()).filter(|&k| leader_of[k] == leader).map(|k| terms[k]).collect()
+        };
         leaders.into_iter().map(members).collect()
     }
 
@@ -193,7 +206,11 @@ impl Lowering<'_> {
         let mut has_composite = false;
         for &(term, _) in &terms {
             let inner = self.scaling(term).unwrap_or(term);
-            self.hold_in_parts(inner, is_wide && self.moving_inputs(inner).len() > MAX_UNSPLIT, depth - 1);
+            self.hold_in_parts(
+                inner,
+                is_wide && self.moving_inputs(inner).len() > MAX_UNSPLIT,
+                depth - 1,
+            );
             has_composite |= self.is_composite(inner);
         }
         let groups = self.groups(&terms);
@@ -204,7 +221,9 @@ impl Lowering<'_> {
         self.emit(quote!(let #sum = __cx.sum();));
         for group in groups {
             let zero = self.graph.exact(0.0);
-            let add = |total, (term, minus)| self.graph.binary(if minus { Op::Sub } else { Op::Add }, total, term);
+            let add = |total, (term, minus)| {
+                self.graph.binary(if minus { Op::Sub } else { Op::Add }, total, term)
+            };
             let total = group.into_iter().fold(zero, add);
             self.add_term(&sum, total);
         }

@@ -26,10 +26,13 @@ pub struct Arm {
 
 /// Whether two values are certainly the same, so that choosing between them takes no code.
 fn same(a: &Value, b: &Value) -> bool {
-    let all = |a: &[Value], b: &[Value]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b));
+    let all =
+        |a: &[Value], b: &[Value]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b));
     match (a, b) {
         (Value::Unset, Value::Unset) => true,
-        (Value::Number(a), Value::Number(b)) | (Value::Truth(a), Value::Truth(b)) => a.node == b.node,
+        (Value::Number(a), Value::Number(b)) | (Value::Truth(a), Value::Truth(b)) => {
+            a.node == b.node
+        }
         (Value::Flag(a), Value::Flag(b)) => a == b,
         (Value::Int(a, _), Value::Int(b, _)) => a == b,
         (Value::Rust(a), Value::Rust(b)) => a.tokens.to_string() == b.tokens.to_string(),
@@ -43,7 +46,9 @@ fn same(a: &Value, b: &Value) -> bool {
 impl Lowering<'_> {
     pub(super) fn if_else(&mut self, branch: &ExprIf) -> Value {
         let yes = |this: &mut Lowering<'_>| this.block(&branch.then_branch);
-        let no = |this: &mut Lowering<'_>| branch.else_branch.as_ref().map_or(Value::unit(), |no| this.expr(&no.1));
+        let no = |this: &mut Lowering<'_>| {
+            branch.else_branch.as_ref().map_or(Value::unit(), |no| this.expr(&no.1))
+        };
         self.branch_on(&branch.cond, &yes, &no)
     }
 
@@ -52,7 +57,9 @@ impl Lowering<'_> {
             Expr::Let(binding) => {
                 let value = self.expr(&binding.expr);
                 let Some(tokens) = self.scrutinee(&binding.expr, value) else {
-                    self.scoped(|this| (this.bind_nothing(&binding.pat, &Value::Refused), yes(this)));
+                    self.scoped(|this| {
+                        (this.bind_nothing(&binding.pat, &Value::Refused), yes(this))
+                    });
                     return Value::Refused;
                 };
                 self.before_fork();
@@ -68,7 +75,9 @@ impl Lowering<'_> {
                 })
             }
             // Data on the left may be what keeps an index on this side in range.
-            Expr::Binary(both) if matches!(both.op, BinOp::And(_)) && self.guards_variables(both) => {
+            Expr::Binary(both)
+                if matches!(both.op, BinOp::And(_)) && self.guards_variables(both) =>
+            {
                 self.branch_on(&both.left, &|this| this.branch_on(&both.right, yes, no), no)
             }
             _ => {
@@ -91,7 +100,10 @@ impl Lowering<'_> {
 
     /// `left && right`, or `left || right`.
     pub(super) fn short_circuit(&mut self, left: Value, right: &Expr, is_and: bool) -> Value {
-        let (rest, settled) = (|this: &mut Lowering<'_>| this.expr(right), |_: &mut Lowering<'_>| Value::Flag(!is_and));
+        let (rest, settled) = (
+            |this: &mut Lowering<'_>| this.expr(right),
+            |_: &mut Lowering<'_>| Value::Flag(!is_and),
+        );
         if is_and { self.choose(left, &rest, &settled) } else { self.choose(left, &settled, &rest) }
     }
 
@@ -102,7 +114,9 @@ impl Lowering<'_> {
                 self.on_data(quote!(true), yes, no);
                 return Value::Refused;
             }
-            Value::Rust(Rust { tokens, shape: Shape::Bool | Shape::Data, .. }) => return self.on_data(tokens, yes, no),
+            Value::Rust(Rust { tokens, shape: Shape::Bool | Shape::Data, .. }) => {
+                return self.on_data(tokens, yes, no);
+            }
             other => self.truth(other),
         };
         let Some(plain) = &truth.plain else { return self.on_variables(&truth, yes, no) };
@@ -135,7 +149,8 @@ impl Lowering<'_> {
         let before = self.state.clone();
         let (out, value) = self.nested(|this| {
             let value = this.scoped(side);
-            let value = if let Value::Total(_) = value { Value::Number(this.number(value)) } else { value };
+            let value =
+                if let Value::Total(_) = value { Value::Number(this.number(value)) } else { value };
             this.before_fork();
             value
         });
@@ -143,14 +158,19 @@ impl Lowering<'_> {
     }
 
     /// Emits a branch of the driver, which gives the result and the variables that it changes.
-    fn join(&mut self, mut arms: Vec<Arm>, assemble: impl FnOnce(&[TokenStream]) -> TokenStream) -> Value {
+    fn join(
+        &mut self,
+        mut arms: Vec<Arm>,
+        assemble: impl FnOnce(&[TokenStream]) -> TokenStream,
+    ) -> Value {
         let result = self.state.vars.len();
         for arm in &mut arms {
             let value = Var { value: arm.value.clone(), version: usize::MAX, owns: false };
             arm.state.vars.splice(result.., [value]);
         }
         self.hidden_var(Value::Unset);
-        let going_on: Vec<_> = arms.iter().filter(|arm| !arm.state.left).map(|arm| &arm.state.vars).collect();
+        let going_on: Vec<_> =
+            arms.iter().filter(|arm| !arm.state.left).map(|arm| &arm.state.vars).collect();
         let (mut merged, mut kept) = (Vec::new(), Vec::new());
         for var in 0..=result {
             let own = self.state.vars[var].clone();
@@ -158,13 +178,19 @@ impl Lowering<'_> {
                 continue;
             }
             let values = || going_on.iter().map(|vars| &vars[var].value);
-            let shape = values().try_fold(Shape::Unset, |all, value| all.join(&self.shape_of(value)?));
+            let shape =
+                values().try_fold(Shape::Unset, |all, value| all.join(&self.shape_of(value)?));
             let first = &going_on[0][var].value;
-            let is_fixed = matches!(first, Value::Unset | Value::Flag(_) | Value::Int(..)) || same(first, &Value::unit());
+            let is_fixed = matches!(first, Value::Unset | Value::Flag(_) | Value::Int(..))
+                || same(first, &Value::unit());
             match (shape, &own.value) {
                 _ if values().any(Value::is_refused) => kept.push((var, Value::Refused, false)),
-                _ if is_fixed && values().all(|value| same(value, first)) => kept.push((var, first.clone(), false)),
-                (Some(shape), Value::Rust(rust)) if own.owns && values().all(|value| same(value, &own.value)) => {
+                _ if is_fixed && values().all(|value| same(value, first)) => {
+                    kept.push((var, first.clone(), false))
+                }
+                (Some(shape), Value::Rust(rust))
+                    if own.owns && values().all(|value| same(value, &own.value)) =>
+                {
                     kept.push((var, Value::Rust(Rust { shape, ..rust.clone() }), true));
                 }
                 (Some(shape), _) => merged.push((var, shape)),
@@ -178,7 +204,10 @@ impl Lowering<'_> {
             self.state = state;
             let (ending, ()) = self.nested(|this| {
                 if !this.state.left {
-                    let values: Vec<_> = merged.iter().map(|(var, shape)| (this.read(*var), shape.clone())).collect();
+                    let values: Vec<_> = merged
+                        .iter()
+                        .map(|(var, shape)| (this.read(*var), shape.clone()))
+                        .collect();
                     let stored = this.store(&values);
                     this.emit(quote!((#(#stored,)*)));
                 }
@@ -211,7 +240,8 @@ impl Lowering<'_> {
         let run = |this: &mut Self, guard: Id, side: Side<'_>| {
             this.guards.push((guard, count));
             let value = this.scoped(|this| side(this));
-            let value = if let Value::Total(_) = value { Value::Number(this.number(value)) } else { value };
+            let value =
+                if let Value::Total(_) = value { Value::Number(this.number(value)) } else { value };
             this.guards.pop();
             // Later variables stay, for the closures that a side may give.
             (value, this.state.vars.splice(..count, before.iter().cloned()).collect::<Vec<_>>())
@@ -219,10 +249,17 @@ impl Lowering<'_> {
         let opposite = self.graph.not(condition);
         let (yes, when_yes) = run(self, condition, yes);
         let (no, when_no) = run(self, opposite, no);
-        for (var, (a, b)) in when_yes.into_iter().zip(when_no).enumerate().filter(|(_, (a, b))| a.version != b.version) {
+        for (var, (a, b)) in when_yes
+            .into_iter()
+            .zip(when_no)
+            .enumerate()
+            .filter(|(_, (a, b))| a.version != b.version)
+        {
             match (&a.value, &b.value) {
                 // Writes in place have applied the condition already.
-                (Value::Rust(x), Value::Rust(y)) if a.owns && b.owns && same(&a.value, &b.value) => {
+                (Value::Rust(x), Value::Rust(y))
+                    if a.owns && b.owns && same(&a.value, &b.value) =>
+                {
                     let shape = x.shape.join(&y.shape).unwrap_or(x.shape.clone());
                     self.set(var, Value::Rust(Rust { shape, ..x.clone() }), true);
                 }
@@ -236,7 +273,10 @@ impl Lowering<'_> {
         self.resume_return(outcome);
         let plains = [&yes, &no].map(|side| match side {
             Value::Number(number) | Value::Truth(number) => number.plain.clone(),
-            other => other.plain().and_then(Plain::exact).filter(|_| matches!(other, Value::Flag(_)) || other.has_shape(&Shape::Bool)),
+            other => other
+                .plain()
+                .and_then(Plain::exact)
+                .filter(|_| matches!(other, Value::Flag(_)) || other.has_shape(&Shape::Bool)),
         });
         let plain = Plain::of(&[&truth.plain, &plains[0], &plains[1]], 1, |parts| {
             let (condition, yes, no) = (parts[0], parts[1], parts[2]);
@@ -254,35 +294,48 @@ impl Lowering<'_> {
         if let Some(truth) = self.graph.constant(condition) {
             return if truth > 0.0 { yes } else { no };
         }
-        let is_logical = |v: &Value| matches!(v, Value::Flag(_) | Value::Truth(_)) || v.has_shape(&Shape::Bool);
+        let is_logical =
+            |v: &Value| matches!(v, Value::Flag(_) | Value::Truth(_)) || v.has_shape(&Shape::Bool);
         match (yes, no) {
             (Value::Refused, _) | (_, Value::Refused) => Value::Refused,
             (Value::Unset, other) | (other, Value::Unset) => other,
-            (yes @ (Value::Int(..) | Value::Flag(_) | Value::Place(_)), no) if same(&yes, &no) => yes,
+            (yes @ (Value::Int(..) | Value::Flag(_) | Value::Place(_)), no) if same(&yes, &no) => {
+                yes
+            }
             (yes @ Value::Ref(_), no) | (yes, no @ Value::Ref(_)) => {
                 let (yes, no) = (self.referent(yes), self.referent(no));
                 self.select(condition, yes, no).borrowed()
             }
-            (yes, no) if yes.is_int() || no.is_int() => self.refuse_here("an integer cannot depend on the variables; make it an `f64`"),
+            (yes, no) if yes.is_int() || no.is_int() => {
+                self.refuse_here("an integer cannot depend on the variables; make it an `f64`")
+            }
             (yes, no) if is_logical(&yes) || is_logical(&no) => {
                 let (yes, no) = (self.truth(yes), self.truth(no));
                 Value::Truth(self.graph.branch(condition, yes.node, no.node).into())
             }
-            (ref yes @ Value::Tuple(ref items), ref no) | (ref yes, ref no @ Value::Tuple(ref items)) => {
+            (ref yes @ Value::Tuple(ref items), ref no)
+            | (ref yes, ref no @ Value::Tuple(ref items)) => {
                 let part = |k: usize| {
-                    let [yes, no] = [yes, no].map(|side| self.field(side.clone(), &syn::Member::Unnamed(k.into())));
+                    let [yes, no] = [yes, no]
+                        .map(|side| self.field(side.clone(), &syn::Member::Unnamed(k.into())));
                     self.select(condition, yes, no)
                 };
                 Value::Tuple((0..items.len()).map(part).collect())
             }
             (yes, no) if yes.is_array() || no.is_array() => {
                 if yes.length().zip(no.length()).is_some_and(|(m, n)| m != n) {
-                    return self.refuse_here("a length cannot depend on the variables; give both sides the same");
+                    return self.refuse_here(
+                        "a length cannot depend on the variables; give both sides the same",
+                    );
                 }
-                let each = move |this: &mut Lowering<'_>, pair: Vec<Value>| this.select(condition, pair[0].clone(), pair[1].clone());
+                let each = move |this: &mut Lowering<'_>, pair: Vec<Value>| {
+                    this.select(condition, pair[0].clone(), pair[1].clone())
+                };
                 self.elementwise(vec![yes, no], Value::builtin(each))
             }
-            (Value::Callable(_) | Value::Iter(_) | Value::Range(_) | Value::Place(_), _) => self.refuse_to_store(),
+            (Value::Callable(_) | Value::Iter(_) | Value::Range(_) | Value::Place(_), _) => {
+                self.refuse_to_store()
+            }
             (yes, no) => {
                 let (yes, no) = (self.number(yes), self.number(no));
                 Value::number(self.graph.branch(condition, yes.node, no.node))
@@ -292,7 +345,9 @@ impl Lowering<'_> {
 
     /// The data that a pattern is matched against.
     fn scrutinee(&mut self, expr: &Expr, value: Value) -> Option<TokenStream> {
-        let is_exact = |shape: Shape| !shape.any(&|part| matches!(part, Shape::Float | Shape::Real(_) | Shape::Truth(_)));
+        let is_exact = |shape: Shape| {
+            !shape.any(&|part| matches!(part, Shape::Float | Shape::Real(_) | Shape::Truth(_)))
+        };
         let tokens = value.plain().filter(|_| self.shape_of(&value).is_some_and(is_exact));
         if tokens.is_none() && !value.is_refused() {
             self.refuse(expr, "patterns can test only integers, conditions and enums of the data; use `if` with a comparison");
@@ -303,7 +358,8 @@ impl Lowering<'_> {
     pub(super) fn match_arms(&mut self, choice: &ExprMatch) -> Value {
         let value = self.expr(&choice.expr);
         if let (Value::Truth(_), [first, second]) = (&value, &choice.arms[..])
-            && let (Pat::Lit(syn::ExprLit { lit: syn::Lit::Bool(flag), .. }), None) = (&first.pat, &first.guard)
+            && let (Pat::Lit(syn::ExprLit { lit: syn::Lit::Bool(flag), .. }), None) =
+                (&first.pat, &first.guard)
             && matches!(second.pat, Pat::Lit(_) | Pat::Wild(_))
         {
             let (yes, no) = if flag.value { (first, second) } else { (second, first) };
@@ -353,10 +409,15 @@ impl Lowering<'_> {
             }
             _ => {
                 let mut slice = pattern;
-                while let Pat::Reference(syn::PatReference { pat, .. }) | Pat::Type(syn::PatType { pat, .. }) = slice {
+                while let Pat::Reference(syn::PatReference { pat, .. })
+                | Pat::Type(syn::PatType { pat, .. }) = slice
+                {
                     slice = pat;
                 }
-                let is_name = |part: &Pat| matches!(part, Pat::Wild(_)) || matches!(part, Pat::Ident(name) if name.subpat.is_none());
+                let is_name = |part: &Pat| {
+                    matches!(part, Pat::Wild(_))
+                        || matches!(part, Pat::Ident(name) if name.subpat.is_none())
+                };
                 match slice {
                     Pat::Slice(slice) if slice.elems.iter().all(is_name) => {
                         let (length, count) = (self.length_of(referent).plain(), slice.elems.len());

@@ -18,7 +18,11 @@ impl Lowering<'_> {
     pub(super) fn call(&mut self, call: &ExprCall) -> Value {
         let function = self.callable(&call.func);
         let takes_function = matches!(&*call.func, Expr::Path(path) if names_of(path).ends_with(&["from_fn".to_owned()]));
-        let arguments = call.args.iter().map(|e| if takes_function { self.callable(e) } else { self.expr(e) }).collect();
+        let arguments = call
+            .args
+            .iter()
+            .map(|e| if takes_function { self.callable(e) } else { self.expr(e) })
+            .collect();
         self.span = call.func.span();
         self.apply(&function, arguments)
     }
@@ -40,7 +44,10 @@ impl Lowering<'_> {
         self.inlined.push(closure.clone());
         let outer = std::mem::replace(&mut self.scope, closure.scope.clone());
         let mut arguments = arguments.into_iter();
-        closure.inputs.iter().for_each(|input| self.bind(input, arguments.next().unwrap_or(Value::Refused)));
+        closure
+            .inputs
+            .iter()
+            .for_each(|input| self.bind(input, arguments.next().unwrap_or(Value::Refused)));
         let value = self.function_body(&closure.body, &mut |this| match &closure.output {
             Some(ty) => this.typed(&closure.body, ty),
             None => this.expr(&closure.body),
@@ -137,13 +144,18 @@ impl Lowering<'_> {
 
     /// The values of the const generics that a path spells.
     fn generics(&mut self, path: &ExprPath) -> Vec<Value> {
-        let Some(PathArguments::AngleBracketed(list)) = path.path.segments.last().map(|last| &last.arguments) else {
+        let Some(PathArguments::AngleBracketed(list)) =
+            path.path.segments.last().map(|last| &last.arguments)
+        else {
             return Vec::new();
         };
         let value = |argument: &GenericArgument| match argument {
             GenericArgument::Const(expr) => Some(self.expr(expr)),
             GenericArgument::Type(ty @ Type::Path(path)) if Shape::of(ty) == Shape::Data => {
-                Some(self.path(&ExprPath { attrs: Vec::new(), qself: None, path: path.path.clone() }, true))
+                Some(self.path(
+                    &ExprPath { attrs: Vec::new(), qself: None, path: path.path.clone() },
+                    true,
+                ))
             }
             _ => None,
         };
@@ -154,15 +166,20 @@ impl Lowering<'_> {
         let generics: Vec<_> = self.generics(path).iter().map(Value::plain).collect();
         let mut callee = path.path.clone();
         callee.segments.iter_mut().for_each(|segment| segment.arguments = PathArguments::None);
-        let (mut varying, mut to_store, mut passed) = (0u64, Vec::new(), Vec::<Option<TokenStream>>::new());
+        let (mut varying, mut to_store, mut passed) =
+            (0u64, Vec::new(), Vec::<Option<TokenStream>>::new());
         for (k, argument) in arguments.into_iter().enumerate() {
             if let Value::Place(_) = argument {
-                return self.refuse(path, "a `#[function]` cannot change its arguments; return the new value");
+                return self.refuse(
+                    path,
+                    "a `#[function]` cannot change its arguments; return the new value",
+                );
             }
             let argument = self.referent(argument);
             varying |= u64::from(self.varies(&argument)) << k.min(63);
             passed.push(match argument {
-                Value::Rust(Rust { tokens, enclosed: None, .. }) | Value::Array(_, Some(Rust { tokens, .. })) => Some(tokens),
+                Value::Rust(Rust { tokens, enclosed: None, .. })
+                | Value::Array(_, Some(Rust { tokens, .. })) => Some(tokens),
                 argument => {
                     let Some(shape) = self.shape_to_store(&argument) else { return Value::Refused };
                     to_store.push((argument, shape));
@@ -176,7 +193,11 @@ impl Lowering<'_> {
         if self.is_guarded() {
             call = quote!(__cx.guarded(|| #call));
         }
-        if !self.callees.iter().any(|known| quote!(#known).to_string() == quote!(#callee).to_string()) {
+        if !self
+            .callees
+            .iter()
+            .any(|known| quote!(#known).to_string() == quote!(#callee).to_string())
+        {
             self.callees.push(callee);
         }
         Value::rust(self.named(call), Shape::Any(varying != 0))

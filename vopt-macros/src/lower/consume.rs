@@ -56,14 +56,26 @@ impl Lowering<'_> {
     }
 
     /// Calls a method that uses up an iterator, if it is one.
-    pub(super) fn consume(&mut self, iter: &Iter, name: &str, arguments: &[Value], ty: Option<&Type>) -> Option<Value> {
+    pub(super) fn consume(
+        &mut self,
+        iter: &Iter,
+        name: &str,
+        arguments: &[Value],
+        ty: Option<&Type>,
+    ) -> Option<Value> {
         Some(match (name, arguments) {
             ("sum" | "product", []) => self.total(iter, name == "sum", ty),
             ("collect", []) => self.collect(iter),
-            ("count" | "len", []) => self.fold(iter, Value::index(0), &|this, count, _| this.operate(plus(), count, Value::index(1))),
-            ("fold", [start, step]) => self.fold(iter, start.clone(), &|this, total, item| this.apply(step, vec![total, item])),
+            ("count" | "len", []) => self.fold(iter, Value::index(0), &|this, count, _| {
+                this.operate(plus(), count, Value::index(1))
+            }),
+            ("fold", [start, step]) => self.fold(iter, start.clone(), &|this, total, item| {
+                this.apply(step, vec![total, item])
+            }),
             ("for_each", [step]) => {
-                self.for_each(iter, &None, true, &mut |this, item| _ = this.apply(step, vec![item]));
+                self.for_each(iter, &None, true, &mut |this, item| {
+                    _ = this.apply(step, vec![item])
+                });
                 Value::unit()
             }
             ("all" | "any", [test]) => {
@@ -71,7 +83,11 @@ impl Lowering<'_> {
                 self.fold(iter, Value::Flag(is_all), &|this, so_far, item| {
                     let next = |this: &mut Lowering<'_>| this.apply(test, vec![item.clone()]);
                     let settled = |_: &mut Lowering<'_>| Value::Flag(!is_all);
-                    if is_all { this.choose(so_far, &next, &settled) } else { this.choose(so_far, &settled, &next) }
+                    if is_all {
+                        this.choose(so_far, &next, &settled)
+                    } else {
+                        this.choose(so_far, &settled, &next)
+                    }
                 })
             }
             _ => return None,

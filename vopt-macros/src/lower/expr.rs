@@ -41,7 +41,8 @@ impl Lowering<'_> {
             return Value::Refused;
         }
         if self.depth >= MAX_DEPTH {
-            let why = format!("this is nested more than {MAX_DEPTH} deep; name its parts with `let`");
+            let why =
+                format!("this is nested more than {MAX_DEPTH} deep; name its parts with `let`");
             return self.refuse_here(&why);
         }
         self.depth += 1;
@@ -112,14 +113,20 @@ impl Lowering<'_> {
 
     fn lit(&mut self, literal: &Lit) -> Value {
         match literal {
-            Lit::Float(x) if x.suffix() == "f32" => self.refuse(x, "`f32` rounds in a way that vopt does not enclose; write an `f64`"),
+            Lit::Float(x) if x.suffix() == "f32" => {
+                self.refuse(x, "`f32` rounds in a way that vopt does not enclose; write an `f64`")
+            }
             Lit::Float(x) => Value::Number(self.literal(Literal::decimal(x.base10_digits()))),
-            Lit::Int(x) if x.suffix() == "f32" => self.refuse(x, "`f32` rounds in a way that vopt does not enclose; write an `f64`"),
+            Lit::Int(x) if x.suffix() == "f32" => {
+                self.refuse(x, "`f32` rounds in a way that vopt does not enclose; write an `f64`")
+            }
             Lit::Int(x) if x.suffix() == "f64" => {
                 Value::Number(self.literal(Literal::decimal(x.base10_digits())))
             }
             Lit::Int(n) => match n.base10_parse() {
-                Ok(value) => Value::Int(value, Some(n.suffix()).filter(|s| !s.is_empty()).map(Into::into)),
+                Ok(value) => {
+                    Value::Int(value, Some(n.suffix()).filter(|s| !s.is_empty()).map(Into::into))
+                }
                 Err(_) => Value::rust(quote!(#n), Shape::Int),
             },
             Lit::Bool(flag) => Value::Flag(flag.value),
@@ -140,7 +147,9 @@ impl Lowering<'_> {
     /// Adds what a written type says to what is known of a value.
     pub(super) fn ascribe(&mut self, value: Value, ty: &Type) -> Value {
         match (value, Shape::of(ty)) {
-            (Value::Int(value, _), Shape::Int) => Value::Int(value, Some(quote!(#ty).to_string().into())),
+            (Value::Int(value, _), Shape::Int) => {
+                Value::Int(value, Some(quote!(#ty).to_string().into()))
+            }
             (Value::Rust(Rust { tokens, .. }), Shape::Int) => {
                 Value::rust(quote!(::core::convert::identity::<#ty>(#tokens)), Shape::Int)
             }
@@ -166,7 +175,9 @@ impl Lowering<'_> {
                 _ => Value::Tuple(items),
             },
             (Value::Array(items, None), _) => match crate::shape::sequence(ty) {
-                Some((ty, _)) => Value::array(items.iter().map(|v| self.ascribe(v.clone(), ty)).collect()),
+                Some((ty, _)) => {
+                    Value::array(items.iter().map(|v| self.ascribe(v.clone(), ty)).collect())
+                }
                 None => Value::Array(items, None),
             },
             (value, _) => value,
@@ -205,11 +216,14 @@ impl Lowering<'_> {
     }
 
     fn range(&mut self, range: &syn::ExprRange) -> Value {
-        let [start, end] = [&range.start, &range.end].map(|end| end.as_ref().map(|e| self.position(e)));
+        let [start, end] =
+            [&range.start, &range.end].map(|end| end.as_ref().map(|e| self.position(e)));
         if start.iter().chain(&end).any(Value::is_refused) {
             return Value::Refused;
         }
-        Value::Range(Range { start, end, inclusive: matches!(range.limits, RangeLimits::Closed(_)) }.into())
+        Value::Range(
+            Range { start, end, inclusive: matches!(range.limits, RangeLimits::Closed(_)) }.into(),
+        )
     }
 
     /// Evaluates what is about to be indexed, and follows references.
@@ -247,7 +261,8 @@ impl Lowering<'_> {
             return Value::Refused;
         };
         // Literals of every integer type read the same element.
-        let position = if let Value::Int(k, _) = at { Value::Int(k, None).plain() } else { Some(position) };
+        let position =
+            if let Value::Int(k, _) = at { Value::Int(k, None).plain() } else { Some(position) };
         let tokens = &base.tokens;
         let part = match (&base.shape, base.elements(), &at) {
             (Shape::Matrix, ..) => base.part(quote!(#tokens[#position]), Shape::Float),
@@ -276,10 +291,13 @@ impl Lowering<'_> {
             (Value::Rust(rust @ Rust { shape: Shape::Data | Shape::Matrix, .. }), ..)
             | (Value::Rust(rust @ Rust { shape: Shape::Any(_), .. }), _, None) => {
                 let tokens = &rust.tokens;
-                let shape = if rust.shape == Shape::Matrix { Shape::Float } else { rust.shape.clone() };
+                let shape =
+                    if rust.shape == Shape::Matrix { Shape::Float } else { rust.shape.clone() };
                 self.wrap(rust.part(quote_spanned!(member.span()=> #tokens.#member), shape))
             }
-            (base @ (Value::Array(..) | Value::Rust(_)), _, Some(k)) => self.index(base, Value::index(k)),
+            (base @ (Value::Array(..) | Value::Rust(_)), _, Some(k)) => {
+                self.index(base, Value::index(k))
+            }
             _ => self.refuse(member, "vopt knows no such field here; use a tuple or an array"),
         }
     }

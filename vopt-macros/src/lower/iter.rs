@@ -66,13 +66,19 @@ fn dereferencing() -> Value {
 impl Source {
     fn of_range(range: &Range) -> Option<Self> {
         let known = match (&range.start, &range.end) {
-            (Some(Value::Int(start, a)), Some(Value::Int(end, b))) if end.saturating_sub(*start) <= 4 * MAX_UNROLLED as u64 => {
+            (Some(Value::Int(start, a)), Some(Value::Int(end, b)))
+                if end.saturating_sub(*start) <= 4 * MAX_UNROLLED as u64 =>
+            {
                 let all = *start..end.saturating_add(range.inclusive.into());
                 Some(all.map(|k| Value::Int(k, a.clone().or(b.clone()))).collect())
             }
             _ => None,
         };
-        Some(Self { tokens: Value::Range(range.clone().into()).plain()?, item: Item::Owned(Shape::Int), known })
+        Some(Self {
+            tokens: Value::Range(range.clone().into()).plain()?,
+            item: Item::Owned(Shape::Int),
+            known,
+        })
     }
 
     fn indices(length: Value) -> Option<Self> {
@@ -85,8 +91,15 @@ impl Source {
 
     fn zipped(self, other: Self) -> Self {
         let (a, b) = (self.tokens, other.tokens);
-        let known = self.known.zip(other.known).map(|(a, b)| a.into_iter().zip(b).map(|(a, b)| pair(a, b)).collect());
-        Self { tokens: quote!(::core::iter::zip(#a, #b)), item: Item::Pair(self.item.into(), other.item.into()), known }
+        let known = self
+            .known
+            .zip(other.known)
+            .map(|(a, b)| a.into_iter().zip(b).map(|(a, b)| pair(a, b)).collect());
+        Self {
+            tokens: quote!(::core::iter::zip(#a, #b)),
+            item: Item::Pair(self.item.into(), other.item.into()),
+            known,
+        }
     }
 }
 
@@ -116,14 +129,18 @@ impl Lowering<'_> {
 
     /// `array.iter()`.
     fn references(&mut self, array: Value) -> Option<Source> {
-        if array.length().is_some_and(|length| length <= 4 * MAX_UNROLLED) || matches!(array, Value::Place(_)) {
+        if array.length().is_some_and(|length| length <= 4 * MAX_UNROLLED)
+            || matches!(array, Value::Place(_))
+        {
             let whole = self.referent(array.clone());
             let indices = Source::indices(self.length_of(whole))?;
             return Some(Source { item: Item::Element(array), ..indices });
         }
         let array = self.resident(array)?;
         let (tokens, item) = match (&array.shape, array.elements(), &array.tokens) {
-            (Shape::Array(..) | Shape::Any(_), Some((elements, shape)), _) => (quote!(#elements.iter()), Item::Borrowed(shape)),
+            (Shape::Array(..) | Shape::Any(_), Some((elements, shape)), _) => {
+                (quote!(#elements.iter()), Item::Borrowed(shape))
+            }
             (Shape::Matrix, _, tokens) => (quote!(#tokens.iter()), Item::Borrowed(Shape::Float)),
             (_, _, tokens) => (quote!(#tokens.iter()), Item::Owned(Shape::Data)),
         };
@@ -161,24 +178,45 @@ impl Lowering<'_> {
     pub(super) fn slices(&mut self, array: Value, name: &str, size: Value) -> Option<Iter> {
         if let (Some(length), &Value::Int(size @ 1.., _)) = (array.length(), &size) {
             let (size, step) = (size as usize, if name == "windows" { 1 } else { size as usize });
-            let count = if name == "chunks" { length.div_ceil(size) } else { (length + step).saturating_sub(size) / step };
+            let count = if name == "chunks" {
+                length.div_ceil(size)
+            } else {
+                (length + step).saturating_sub(size) / step
+            };
             if count <= MAX_UNROLLED {
                 let slice = |k: usize| {
-                    let [start, end] = [k * step, length.min(k * step + size)].map(|end| Some(Value::index(end)));
-                    self.index(array.clone(), Value::Range(Range { start, end, inclusive: false }.into()))
+                    let [start, end] =
+                        [k * step, length.min(k * step + size)].map(|end| Some(Value::index(end)));
+                    self.index(
+                        array.clone(),
+                        Value::Range(Range { start, end, inclusive: false }.into()),
+                    )
                 };
                 let slices = Value::array((0..count).map(slice).collect());
                 return self.references(slices).map(Iter::from);
             }
         }
         let (array, method) = (self.resident(array)?, format_ident!("{name}"));
-        let length = if let (Value::Int(size, _), false) = (&size, name == "chunks") { Some(*size as usize) } else { None };
+        let length = if let (Value::Int(size, _), false) = (&size, name == "chunks") {
+            Some(*size as usize)
+        } else {
+            None
+        };
         let (sequence, shape) = match array.elements() {
-            Some((elements, shape)) if array.shape != Shape::Data => (elements, Shape::Ref(Shape::Array(shape.into(), length).into())),
+            Some((elements, shape)) if array.shape != Shape::Data => {
+                (elements, Shape::Ref(Shape::Array(shape.into(), length).into()))
+            }
             _ => (array.tokens, Shape::Data),
         };
         let size = size.plain()?;
-        Some(Source { tokens: quote!(#sequence.#method(#size)), item: Item::Owned(shape), known: None }.into())
+        Some(
+            Source {
+                tokens: quote!(#sequence.#method(#size)),
+                item: Item::Owned(shape),
+                known: None,
+            }
+            .into(),
+        )
     }
 
     /// The source of an iterator that has no stages, which may take collecting it.
@@ -192,8 +230,13 @@ impl Lowering<'_> {
 
     pub(super) fn is_adaptor(name: &str, count: usize) -> bool {
         match count {
-            0 => matches!(name, "enumerate" | "rev" | "copied" | "cloned" | "into_iter" | "flatten"),
-            1 => matches!(name, "map" | "filter" | "flat_map" | "zip" | "skip" | "take" | "step_by" | "chain"),
+            0 => {
+                matches!(name, "enumerate" | "rev" | "copied" | "cloned" | "into_iter" | "flatten")
+            }
+            1 => matches!(
+                name,
+                "map" | "filter" | "flat_map" | "zip" | "skip" | "take" | "step_by" | "chain"
+            ),
             _ => false,
         }
     }
@@ -218,7 +261,9 @@ impl Lowering<'_> {
             }
         };
         match stage {
-            Stage::Map(function) if iter.stages.is_empty() => iter.source = iter.source.mapped(function),
+            Stage::Map(function) if iter.stages.is_empty() => {
+                iter.source = iter.source.mapped(function)
+            }
             stage => iter.stages.push(stage),
         }
         Some(iter)
@@ -233,7 +278,9 @@ impl Lowering<'_> {
         let known = known.and_then(|known| {
             let items = known.into_iter();
             Some(match (name, &argument) {
-                ("enumerate", _) => items.enumerate().map(|(k, item)| pair(Value::index(k), item)).collect(),
+                ("enumerate", _) => {
+                    items.enumerate().map(|(k, item)| pair(Value::index(k), item)).collect()
+                }
                 ("rev", _) => items.rev().collect(),
                 ("skip", &Value::Int(n, _)) => items.skip(n as usize).collect(),
                 ("take", &Value::Int(n, _)) => items.take(n as usize).collect(),
@@ -245,14 +292,20 @@ impl Lowering<'_> {
             item = Item::Pair(Item::Owned(Shape::Int).into(), item.into());
         }
         let count = if let Value::Unset = argument { None } else { Some(argument.plain()?) };
-        Some(Source { tokens: quote!(::core::iter::Iterator::#method(#tokens, #count)), item, known })
+        Some(Source {
+            tokens: quote!(::core::iter::Iterator::#method(#tokens, #count)),
+            item,
+            known,
+        })
     }
 
     /// The driver's item as a value, in the form that `known` lists them.
     fn raw_item(&mut self, item: &Item, tokens: TokenStream) -> Value {
         match item {
             Item::Owned(shape) => self.wrap(Rust::new(tokens, shape.clone())),
-            Item::Borrowed(shape) => self.wrap(Rust::new(quote!((*#tokens)), shape.clone())).borrowed(),
+            Item::Borrowed(shape) => {
+                self.wrap(Rust::new(quote!((*#tokens)), shape.clone())).borrowed()
+            }
             Item::Element(_) => Value::rust(tokens, Shape::Int),
             Item::Pair(a, b) => {
                 let (first, second) = (self.fresh(), self.fresh());
@@ -265,9 +318,13 @@ impl Lowering<'_> {
 
     fn realize(&mut self, item: &Item, raw: Value) -> Value {
         match (item, raw) {
-            (Item::Element(Value::Place(place)), at) => Value::Place(Place::then(place, Step::Index(at)).into()),
+            (Item::Element(Value::Place(place)), at) => {
+                Value::Place(Place::then(place, Step::Index(at)).into())
+            }
             (Item::Element(array), at) => self.index(array.clone(), at).borrowed(),
-            (Item::Pair(a, b), Value::Tuple(raw)) => pair(self.realize(a, raw[0].clone()), self.realize(b, raw[1].clone())),
+            (Item::Pair(a, b), Value::Tuple(raw)) => {
+                pair(self.realize(a, raw[0].clone()), self.realize(b, raw[1].clone()))
+            }
             (Item::Mapped(inner, function), raw) => {
                 let item = self.realize(inner, raw);
                 self.call_pure(function, item)
@@ -293,9 +350,14 @@ impl Lowering<'_> {
                 self.pass_on(rest, item, may_unroll, each);
             }
             Some((Stage::Filter(function), rest)) => {
-                let (keep, each) = (self.call_pure(function, item.clone().borrowed()), std::cell::RefCell::new(each));
+                let (keep, each) = (
+                    self.call_pure(function, item.clone().borrowed()),
+                    std::cell::RefCell::new(each),
+                );
                 let keep = match keep {
-                    Value::Truth(super::value::Number { plain: Some(plain), .. }) => Value::rust(plain.tokens, Shape::Bool),
+                    Value::Truth(super::value::Number { plain: Some(plain), .. }) => {
+                        Value::rust(plain.tokens, Shape::Bool)
+                    }
                     other => other,
                 };
                 let kept = |this: &mut Lowering<'_>| {
@@ -307,20 +369,30 @@ impl Lowering<'_> {
             Some((Stage::FlatMap(function), rest)) => {
                 let inner = self.call_pure(function, item);
                 if let Some(inner) = self.iterator(inner) {
-                    self.for_each(&inner, &None, may_unroll, &mut |this, item| this.pass_on(rest, item, may_unroll, each));
+                    self.for_each(&inner, &None, may_unroll, &mut |this, item| {
+                        this.pass_on(rest, item, may_unroll, each)
+                    });
                 }
             }
         }
     }
 
     /// Runs `each` on every item. Without `may_unroll`, it may `break` or `continue`.
-    pub(super) fn for_each(&mut self, iter: &Iter, label: &Option<Label>, may_unroll: bool, each: Each<'_>) {
+    pub(super) fn for_each(
+        &mut self,
+        iter: &Iter,
+        label: &Option<Label>,
+        may_unroll: bool,
+        each: Each<'_>,
+    ) {
         let Iter { source, stages } = iter;
         if !may_unroll && stages.iter().any(|stage| matches!(stage, Stage::FlatMap(_))) {
             let flat = self.arranged(iter.clone()).map(Iter::from);
             return flat.into_iter().for_each(|flat| self.for_each(&flat, label, false, each));
         }
-        let is_short = |known: &&Vec<Value>| known.len() <= MAX_UNROLLED && known.len() * self.copies <= MAX_COPIES;
+        let is_short = |known: &&Vec<Value>| {
+            known.len() <= MAX_UNROLLED && known.len() * self.copies <= MAX_COPIES
+        };
         if let Some(known) = source.known.as_ref().filter(is_short).filter(|_| may_unroll) {
             let copies = self.copies;
             self.copies *= known.len().max(1);

@@ -61,7 +61,10 @@ impl Lowering<'_> {
 
     fn subject_to(&mut self, call: &Macro, condition: &Expr) -> Value {
         if self.function.kind == Kind::System {
-            return self.refuse(call, "a system has only equations; return this as one, or narrow the bounds");
+            return self.refuse(
+                call,
+                "a system has only equations; return this as one, or narrow the bounds",
+            );
         }
         if self.is_guarded() {
             return self.refuse(call, "a constraint cannot stand under a condition on the variables; move it before the `if`, and choose its sides with `if`");
@@ -76,12 +79,19 @@ impl Lowering<'_> {
     fn constraint(&mut self, condition: &Expr) {
         let (role, low, high) = match inner(condition) {
             Expr::Binary(both) => match both.op {
-                BinOp::And(_) => return [&both.left, &both.right].into_iter().for_each(|part| self.constraint(part)),
+                BinOp::And(_) => {
+                    return [&both.left, &both.right]
+                        .into_iter()
+                        .for_each(|part| self.constraint(part));
+                }
                 BinOp::Le(_) => (Role::Inequality, &both.left, &both.right),
                 BinOp::Ge(_) => (Role::Inequality, &both.right, &both.left),
                 BinOp::Eq(_) => (Role::Equality, &both.left, &both.right),
                 BinOp::Lt(_) | BinOp::Gt(_) => {
-                    self.refuse(&both.op, "a strict inequality may leave no minimum; write `<=` or `>=`");
+                    self.refuse(
+                        &both.op,
+                        "a strict inequality may leave no minimum; write `<=` or `>=`",
+                    );
                     return;
                 }
                 _ => return self.refuse_constraint(condition),
@@ -106,7 +116,11 @@ impl Lowering<'_> {
 fn as_match(input: ParseStream<'_>) -> syn::Result<Expr> {
     let (value, _): (Expr, Token![,]) = (input.parse()?, input.parse()?);
     let pattern = Pat::parse_multi_with_leading_vert(input)?;
-    let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse::<Expr>()).transpose()?.into_iter();
+    let guard = input
+        .parse::<Option<Token![if]>>()?
+        .map(|_| input.parse::<Expr>())
+        .transpose()?
+        .into_iter();
     input.parse::<Option<Token![,]>>()?;
     Ok(syn::parse_quote!(match #value { #pattern #(if #guard)* => true, _ => false }))
 }

@@ -13,7 +13,8 @@ const SHARED: &str = "abs min max clamp signum rem_euclid";
 /// Methods of integers and data that do no arithmetic on doubles, by the shape of their result.
 const GIVE_INT: &str = "pow abs_diff isqrt ilog2 ilog10 div_ceil div_euclid saturating_sub \
     saturating_add wrapping_add wrapping_sub wrapping_mul unsigned_abs count_ones nrows ncols";
-const GIVE_BOOL: &str = "is_some is_none is_multiple_of is_power_of_two contains contains_key is_positive is_negative";
+const GIVE_BOOL: &str =
+    "is_some is_none is_multiple_of is_power_of_two contains contains_key is_positive is_negative";
 const GIVE_DATA: &str = "get first last unwrap expect as_ref as_deref as_str copied cloned \
     checked_sub checked_add values keys shape row column";
 
@@ -29,8 +30,12 @@ impl Lowering<'_> {
             return self.mutating_method(call, &name);
         }
         let is_numeric = self.is_float_method(&name, call.args.len());
-        let receiver = if is_numeric { self.expr(&call.receiver) } else { self.receiver(&call.receiver) };
-        let takes_function = matches!(name.as_str(), "map" | "flat_map" | "filter" | "fold" | "for_each" | "all" | "any");
+        let receiver =
+            if is_numeric { self.expr(&call.receiver) } else { self.receiver(&call.receiver) };
+        let takes_function = matches!(
+            name.as_str(),
+            "map" | "flat_map" | "filter" | "fold" | "for_each" | "all" | "any"
+        );
         let argument = |(k, argument)| match takes_function && k + 1 == call.args.len() {
             true => self.callable(argument),
             false => self.expr(argument),
@@ -49,7 +54,9 @@ impl Lowering<'_> {
             Some(value) => value,
             None if self.errors.len() > errors => Value::Refused,
             None => {
-                let why = format!("vopt cannot enclose the method `{name}`; write it as a `#[function]`, or compute it outside and pass a `#[param]`");
+                let why = format!(
+                    "vopt cannot enclose the method `{name}`; write it as a `#[function]`, or compute it outside and pass a `#[param]`"
+                );
                 self.refuse(&call.method, &why)
             }
         }
@@ -65,7 +72,9 @@ impl Lowering<'_> {
     fn mutating_method(&mut self, call: &ExprMethodCall, name: &str) -> Value {
         let (place, arguments) = (self.target(&call.receiver), self.all(&call.args));
         self.span = call.method.span();
-        let Some(place) = place.filter(|_| !arguments.iter().any(Value::is_refused)) else { return Value::Refused };
+        let Some(place) = place.filter(|_| !arguments.iter().any(Value::is_refused)) else {
+            return Value::Refused;
+        };
         match (name, &arguments[..]) {
             ("push", [value]) => self.push(&place, value.clone()),
             ("swap", [i, j]) => {
@@ -82,51 +91,102 @@ impl Lowering<'_> {
                 let filled = self.repeated(value.clone(), length);
                 self.write(&place, filled);
             }
-            _ => return self.iterator(Value::Place(place.into())).map_or(Value::Refused, |iter| Value::Iter(iter.into())),
+            _ => {
+                return self
+                    .iterator(Value::Place(place.into()))
+                    .map_or(Value::Refused, |iter| Value::Iter(iter.into()));
+            }
         }
         Value::unit()
     }
 
-    pub(super) fn method(&mut self, written: Value, method: &Ident, arguments: Vec<Value>, ty: Option<&Type>) -> Option<Value> {
+    pub(super) fn method(
+        &mut self,
+        written: Value,
+        method: &Ident,
+        arguments: Vec<Value>,
+        ty: Option<&Type>,
+    ) -> Option<Value> {
         let (name, count) = (method.to_string(), arguments.len());
         let name = name.as_str();
         let receiver = self.referent(written.clone());
         let is_data = receiver.has_shape(&Shape::Data);
-        let is_whole = receiver.is_int() || arguments.iter().any(Value::is_int) && listed(SHARED, name);
+        let is_whole =
+            receiver.is_int() || arguments.iter().any(Value::is_int) && listed(SHARED, name);
         match (&receiver, name) {
-            (_, "clone" | "to_owned" | "into_owned" | "clone_owned") if !is_data || matches!(written, Value::Ref(_)) => Some(self.settle(receiver)),
+            (_, "clone" | "to_owned" | "into_owned" | "clone_owned")
+                if !is_data || matches!(written, Value::Ref(_)) =>
+            {
+                Some(self.settle(receiver))
+            }
             (Value::Rust(Rust { enclosed: Some(_), .. }), "clone") => Some(receiver),
             (Value::Rust(rust), "clone") => self.data_method(rust, method, &[], Shape::Data),
-            (_, "into") if ty.is_some_and(|ty| Shape::of(ty) == Shape::Float) => Some(self.float_of(receiver)),
+            (_, "into") if ty.is_some_and(|ty| Shape::of(ty) == Shape::Float) => {
+                Some(self.float_of(receiver))
+            }
             (_, "into") if receiver.is_array() => Some(receiver),
             (Value::Range(_), "contains") => self.range_contains(&receiver, arguments.first()?),
-            (Value::Iter(_) | Value::Range(_), _) => self.iterator_method(receiver, name, arguments, ty),
+            (Value::Iter(_) | Value::Range(_), _) => {
+                self.iterator_method(receiver, name, arguments, ty)
+            }
             _ if is_whole => self.integer_method(&receiver, method, &arguments),
-            (Value::Rust(rust), _) if is_data && listed(SHARED, name) && arguments.iter().all(|v| v.has_shape(&Shape::Data)) => {
-                let parts = [rust].into_iter().chain(arguments.iter().filter_map(|v| if let Value::Rust(r) = v { Some(r) } else { None }));
+            (Value::Rust(rust), _)
+                if is_data
+                    && listed(SHARED, name)
+                    && arguments.iter().all(|v| v.has_shape(&Shape::Data)) =>
+            {
+                let parts = [rust].into_iter().chain(
+                    arguments
+                        .iter()
+                        .filter_map(|v| if let Value::Rust(r) = v { Some(r) } else { None }),
+                );
                 let nodes: Vec<_> = parts.map(|part| self.enclosure(part)).collect();
                 let enclosed = Some(self.elementary(name, &nodes)?);
-                let Value::Rust(plain) = self.data_method(rust, method, &arguments, Shape::Data)? else { return None };
-                Some(Value::Rust(Rust { enclosed, ..Rust::new(self.named(plain.tokens), Shape::Data) }))
+                let Value::Rust(plain) = self.data_method(rust, method, &arguments, Shape::Data)?
+                else {
+                    return None;
+                };
+                Some(Value::Rust(Rust {
+                    enclosed,
+                    ..Rust::new(self.named(plain.tokens), Shape::Data)
+                }))
             }
             _ if !receiver.is_array() && self.is_float_method(name, count) => {
                 Some(self.float_method(name, [receiver].into_iter().chain(arguments).collect()))
             }
             (Value::Rust(rust), "unwrap_or") if is_data && count == 1 => {
                 let (tokens, rust) = (&rust.tokens, rust.clone());
-                let some = |this: &mut Lowering<'_>| this.wrap(rust.part(quote!(#tokens.unwrap()), Shape::Data));
-                Some(self.choose(Value::rust(quote!(#tokens.is_some()), Shape::Bool), &some, &|_| arguments[0].clone()))
+                let some = |this: &mut Lowering<'_>| {
+                    this.wrap(rust.part(quote!(#tokens.unwrap()), Shape::Data))
+                };
+                Some(self.choose(
+                    Value::rust(quote!(#tokens.is_some()), Shape::Bool),
+                    &some,
+                    &|_| arguments[0].clone(),
+                ))
             }
-            (Value::Rust(rust), _) if (is_data || rust.shape == Shape::Matrix) && rust.enclosed.is_none() => {
-                let shapes = [(GIVE_INT, Shape::Int), (GIVE_BOOL, Shape::Bool), (GIVE_DATA, Shape::Data)];
-                match shapes.into_iter().find(|(list, _)| listed(list, name) && (name != "get" || count == 1)) {
+            (Value::Rust(rust), _)
+                if (is_data || rust.shape == Shape::Matrix) && rust.enclosed.is_none() =>
+            {
+                let shapes =
+                    [(GIVE_INT, Shape::Int), (GIVE_BOOL, Shape::Bool), (GIVE_DATA, Shape::Data)];
+                match shapes
+                    .into_iter()
+                    .find(|(list, _)| listed(list, name) && (name != "get" || count == 1))
+                {
                     Some((_, shape)) => self.data_method(rust, method, &arguments, shape),
                     None => self.array_method(written, receiver, name, arguments, ty),
                 }
             }
-            (Value::Rust(Rust { shape: Shape::Any(_), .. }), "pow") => self.integer_method(&receiver, method, &arguments),
-            (Value::Rust(_), "pow") if is_data => self.integer_method(&receiver, method, &arguments),
-            (Value::Rust(_) | Value::Array(..), _) => self.array_method(written, receiver, name, arguments, ty),
+            (Value::Rust(Rust { shape: Shape::Any(_), .. }), "pow") => {
+                self.integer_method(&receiver, method, &arguments)
+            }
+            (Value::Rust(_), "pow") if is_data => {
+                self.integer_method(&receiver, method, &arguments)
+            }
+            (Value::Rust(_) | Value::Array(..), _) => {
+                self.array_method(written, receiver, name, arguments, ty)
+            }
             // `first` and `last` give the element itself.
             (_, "unwrap" | "expect" | "copied" | "cloned") => Some(receiver),
             _ => None,
@@ -145,12 +205,24 @@ impl Lowering<'_> {
         Some(self.choose(is_above, &|this| test(this, below, &range.end), &|_| Value::Flag(false)))
     }
 
-    fn data_method(&mut self, data: &Rust, method: &Ident, arguments: &[Value], shape: Shape) -> Option<Value> {
-        let (tokens, arguments) = (&data.tokens, arguments.iter().map(Value::plain).collect::<Option<Vec<_>>>()?);
+    fn data_method(
+        &mut self,
+        data: &Rust,
+        method: &Ident,
+        arguments: &[Value],
+        shape: Shape,
+    ) -> Option<Value> {
+        let (tokens, arguments) =
+            (&data.tokens, arguments.iter().map(Value::plain).collect::<Option<Vec<_>>>()?);
         Some(self.wrap(data.part(quote!(#tokens.#method(#(#arguments),*)), shape)))
     }
 
-    fn integer_method(&mut self, receiver: &Value, method: &Ident, arguments: &[Value]) -> Option<Value> {
+    fn integer_method(
+        &mut self,
+        receiver: &Value,
+        method: &Ident,
+        arguments: &[Value],
+    ) -> Option<Value> {
         let name = method.to_string();
         if let (&Value::Int(a, ref ty), &[Value::Int(b, _)]) = (receiver, arguments) {
             match name.as_str() {
@@ -175,21 +247,37 @@ impl Lowering<'_> {
         self.data_method(&Rust { live, ..Rust::new(tokens, Shape::Int) }, method, arguments, shape)
     }
 
-    fn iterator_method(&mut self, receiver: Value, name: &str, mut arguments: Vec<Value>, ty: Option<&Type>) -> Option<Value> {
+    fn iterator_method(
+        &mut self,
+        receiver: Value,
+        name: &str,
+        mut arguments: Vec<Value>,
+        ty: Option<&Type>,
+    ) -> Option<Value> {
         let iter = self.iterator(receiver)?;
         if !Self::is_adaptor(name, arguments.len()) {
             return self.consume(&iter, name, &arguments, ty);
         }
-        self.adapt(iter, name, arguments.pop().unwrap_or(Value::Unset)).map(|iter| Value::Iter(iter.into()))
+        self.adapt(iter, name, arguments.pop().unwrap_or(Value::Unset))
+            .map(|iter| Value::Iter(iter.into()))
     }
 
     /// `written` is the receiver with its references.
-    fn array_method(&mut self, written: Value, array: Value, name: &str, arguments: Vec<Value>, ty: Option<&Type>) -> Option<Value> {
+    fn array_method(
+        &mut self,
+        written: Value,
+        array: Value,
+        name: &str,
+        arguments: Vec<Value>,
+        ty: Option<&Type>,
+    ) -> Option<Value> {
         let iterating = |iter: Option<super::iter::Iter>| iter.map(|iter| Value::Iter(iter.into()));
         match (name, &arguments[..]) {
             ("iter", []) => iterating(self.iterator(array.borrowed())),
             ("into_iter", []) => iterating(self.iterator(written)),
-            ("windows" | "chunks" | "chunks_exact", [size]) => iterating(self.slices(array, name, size.clone())),
+            ("windows" | "chunks" | "chunks_exact", [size]) => {
+                iterating(self.slices(array, name, size.clone()))
+            }
             ("len" | "nrows", []) => Some(self.length_of(array)),
             ("is_empty", []) => {
                 let length = self.length_of(array);
@@ -212,7 +300,9 @@ impl Lowering<'_> {
                     let range = super::value::Range { start, end, inclusive: false };
                     self.index(array.clone(), Value::Range(range.into())).borrowed()
                 };
-                Some(Value::Tuple([(None, Some(middle.clone())), (Some(middle.clone()), None)].map(part).into()))
+                Some(Value::Tuple(
+                    [(None, Some(middle.clone())), (Some(middle.clone()), None)].map(part).into(),
+                ))
             }
             ("map", [function]) => Some(self.elementwise(vec![array], function.clone())),
             ("sum", []) => {

@@ -250,7 +250,8 @@ pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
     let result = this.body();
     let name = &function.item.sig.ident;
     if this.work > MAX_WORK {
-        let why = "this function is too large once its closures are inlined; make them `#[function]`s";
+        let why =
+            "this function is too large once its closures are inlined; make them `#[function]`s";
         this.errors = vec![Error::new(name.span(), why)];
     }
 

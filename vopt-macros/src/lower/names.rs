@@ -144,7 +144,10 @@ impl Lowering<'_> {
                         self.imports.extend(quote!(#item));
                     }
                 }
-                _ => _ = self.refuse(item, "this item cannot stand here; move it out of the function"),
+                _ => {
+                    _ = self
+                        .refuse(item, "this item cannot stand here; move it out of the function")
+                }
             }
         }
         for (var, item) in functions {
@@ -154,7 +157,8 @@ impl Lowering<'_> {
             let is_ready = |k: &usize| {
                 constants.iter().all(|other| !mentions(constants[*k].3, &other.1.to_string()))
             };
-            let (var, _, ty, expr) = constants.remove((0..constants.len()).find(is_ready).unwrap_or(0));
+            let (var, _, ty, expr) =
+                constants.remove((0..constants.len()).find(is_ready).unwrap_or(0));
             let value = self.typed(expr, ty);
             self.state.vars[var].value = self.settle(value);
         }
@@ -184,7 +188,10 @@ impl Lowering<'_> {
     /// Refuses `#[cfg]`, which the compiler applies only after this macro.
     pub(super) fn is_conditional(&mut self, attributes: &[syn::Attribute]) -> bool {
         let Some(cfg) = attributes.iter().find(|a| a.path().is_ident("cfg")) else { return false };
-        self.refuse(cfg, "vopt cannot tell whether this holds; put `#[cfg]` on a whole `#[function]`");
+        self.refuse(
+            cfg,
+            "vopt cannot tell whether this holds; put `#[cfg]` on a whole `#[function]`",
+        );
         true
     }
 
@@ -236,7 +243,8 @@ impl Lowering<'_> {
         if is_integer(owner) && name.starts_with(char::is_uppercase) {
             return Value::rust(quote!(#path), Shape::Int);
         }
-        if let ["std" | "core", "f64", "consts"] = module.iter().map(String::as_str).collect::<Vec<_>>()[..]
+        if let ["std" | "core", "f64", "consts"] =
+            module.iter().map(String::as_str).collect::<Vec<_>>()[..]
             && let Some(literal) = Literal::named(name)
         {
             return Value::Number(self.literal(literal));
@@ -244,7 +252,8 @@ impl Lowering<'_> {
         let real = match self.source.meaning(&names) {
             _ if is_container => None,
             Meaning::Standard(literal) => {
-                let literal: TokenStream = literal.to_string().parse().expect("a literal is valid Rust");
+                let literal: TokenStream =
+                    literal.to_string().parse().expect("a literal is valid Rust");
                 Some(quote_spanned!(path.span()=> __rt::Real::standard(&#path, &#literal)))
             }
             Meaning::Unknown => Some(quote_spanned!(path.span()=> __rt::Real::constant(&#path))),
@@ -269,6 +278,7 @@ impl Lowering<'_> {
 
 /// The names in a path. `<f64>::sin` has those of `f64::sin`.
 pub fn names_of(path: &ExprPath) -> Vec<String> {
-    let owner = path.qself.iter().map(|owner| quote::ToTokens::to_token_stream(&owner.ty).to_string());
+    let owner =
+        path.qself.iter().map(|owner| quote::ToTokens::to_token_stream(&owner.ty).to_string());
     owner.chain(path.path.segments.iter().map(|segment| segment.ident.to_string())).collect()
 }

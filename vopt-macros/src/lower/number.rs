@@ -54,12 +54,15 @@ impl Lowering<'_> {
     /// Takes a value that the plain function has as a `bool`.
     pub(super) fn truth(&mut self, value: Value) -> Number {
         match self.referent(value) {
-            Value::Flag(flag) => {
-                Number { node: self.graph.exact(f64::from(flag)), plain: Plain::exact(quote!(#flag)) }
-            }
+            Value::Flag(flag) => Number {
+                node: self.graph.exact(f64::from(flag)),
+                plain: Plain::exact(quote!(#flag)),
+            },
             Value::Rust(Rust { tokens, shape: Shape::Bool | Shape::Data, .. }) => {
                 let flag = self.named(tokens);
-                let node = self.input(quote!(__rt::Scalar::cast(&#flag)), false, false, Origin::Plain).node;
+                let node = self
+                    .input(quote!(__rt::Scalar::cast(&#flag)), false, false, Origin::Plain)
+                    .node;
                 Number { node, plain: Plain::exact(flag) }
             }
             Value::Truth(truth) => truth,
@@ -70,7 +73,9 @@ impl Lowering<'_> {
     /// `value as f64`.
     pub(super) fn float_of(&mut self, value: Value) -> Value {
         let rust = match self.referent(value) {
-            Value::Int(n, _) if n < 1 << 53 => return Value::Number(self.literal(Literal::exact(n as f64))),
+            Value::Int(n, _) if n < 1 << 53 => {
+                return Value::Number(self.literal(Literal::exact(n as f64)));
+            }
             Value::Flag(flag) => return Value::Number(self.literal(Literal::exact(flag.into()))),
             Value::Truth(truth) => return Value::number(truth.node),
             Value::Int(n, _) => Rust::new(quote!(#n), Shape::Int),
@@ -146,8 +151,10 @@ impl Lowering<'_> {
                 graph.binary(Op::Mul, size, sign)
             }
             ("to_radians" | "to_degrees", _, &[x]) => {
-                let (pi, half_turn) = (graph.insert(Node::Literal(Literal::Named("PI"))), graph.exact(180.0));
-                let (to, from) = if name == "to_radians" { (pi, half_turn) } else { (half_turn, pi) };
+                let (pi, half_turn) =
+                    (graph.insert(Node::Literal(Literal::Named("PI"))), graph.exact(180.0));
+                let (to, from) =
+                    if name == "to_radians" { (pi, half_turn) } else { (half_turn, pi) };
                 let factor = graph.binary(Op::Div, to, from);
                 graph.binary(Op::Mul, x, factor)
             }
@@ -170,8 +177,10 @@ impl Lowering<'_> {
     /// Whether `f64` has this method, with `count` arguments after `self`, and vopt follows it.
     pub(super) fn is_float_method(&mut self, name: &str, count: usize) -> bool {
         let any = self.graph.insert(Node::Literal(Literal::Undefined));
-        matches!((name, count), ("powi", 1) | ("sin_cos" | "is_nan" | "is_finite" | "is_infinite", 0))
-            || matches!((name, count), ("is_sign_negative" | "is_sign_positive", 0))
+        matches!(
+            (name, count),
+            ("powi", 1) | ("sin_cos" | "is_nan" | "is_finite" | "is_infinite", 0)
+        ) || matches!((name, count), ("is_sign_negative" | "is_sign_positive", 0))
             || self.elementary(name, &vec![any; count + 1]).is_some()
     }
 
@@ -210,7 +219,9 @@ impl Lowering<'_> {
         let literal = written.as_ref().and_then(signed_literal);
         let exponent = match literal {
             Some(n) => self.graph.exact(n.into()),
-            None => self.input(quote!(__rt::Scalar::cast(&#tokens)), true, false, Origin::Plain).node,
+            None => {
+                self.input(quote!(__rt::Scalar::cast(&#tokens)), true, false, Origin::Plain).node
+            }
         };
         let tokens = if base.plain.is_some() { self.named(tokens) } else { tokens };
         let plain = Plain::of(&[&base.plain], 1, |base| quote!(<f64>::powi(#(#base)*, #tokens)));

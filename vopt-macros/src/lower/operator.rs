@@ -20,7 +20,10 @@ fn compounded(op: BinOp) -> Option<BinOp> {
 }
 
 fn is_comparison(op: BinOp) -> bool {
-    matches!(op, BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_))
+    matches!(
+        op,
+        BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_)
+    )
 }
 
 /// Folds an operation on known whole numbers, unless the result is negative or large.
@@ -70,7 +73,9 @@ impl Lowering<'_> {
                 Value::Truth(Number { node: self.graph.not(truth.node), plain })
             }
             value => match (value.plain(), &value) {
-                (Some(tokens), Value::Rust(rust)) => Value::Rust(rust.part(quote!((!#tokens)), rust.shape.clone())),
+                (Some(tokens), Value::Rust(rust)) => {
+                    Value::Rust(rust.part(quote!((!#tokens)), rust.shape.clone()))
+                }
                 (Some(tokens), _) => Value::rust(quote!((!#tokens)), Shape::Int),
                 (None, _) => Value::Refused,
             },
@@ -84,9 +89,10 @@ impl Lowering<'_> {
                 let tokens = value.plain();
                 Value::rust(quote!((-#tokens)), Shape::Int)
             }
-            value if value.is_array() => {
-                self.elementwise(vec![value], Value::builtin(|this, mut items| this.negate(items.remove(0))))
-            }
+            value if value.is_array() => self.elementwise(
+                vec![value],
+                Value::builtin(|this, mut items| this.negate(items.remove(0))),
+            ),
             Value::Rust(rust) if rust.shape == Shape::Data => {
                 let (inner, tokens) = (self.enclosure(&rust), &rust.tokens);
                 let enclosed = Some(self.graph.unary(Op::Neg, inner));
@@ -129,7 +135,8 @@ impl Lowering<'_> {
     pub(super) fn operate(&mut self, op: BinOp, a: Value, b: Value) -> Value {
         let written = [a.plain(), b.plain()];
         let (a, b) = (self.referent(a), self.referent(b));
-        let is_logical = |v: &Value| matches!(v, Value::Flag(_) | Value::Truth(_)) || v.has_shape(&Shape::Bool);
+        let is_logical =
+            |v: &Value| matches!(v, Value::Flag(_) | Value::Truth(_)) || v.has_shape(&Shape::Bool);
         let is_data = |v: &Value| v.has_shape(&Shape::Data);
         match (&a, &b) {
             (Value::Refused, _) | (_, Value::Refused) => return Value::Refused,
@@ -144,7 +151,10 @@ impl Lowering<'_> {
             [Some(left), Some(right)] => [Some(left), Some(right)],
             _ => [a.plain(), b.plain()],
         };
-        let is_arithmetic = matches!(op, BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_));
+        let is_arithmetic = matches!(
+            op,
+            BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_)
+        );
         if a.is_int() || b.is_int() {
             if left.is_none() || right.is_none() {
                 return self.refuse_here("this mixes an integer and an `f64`; write `2.0` for `2`, or cast with `as f64`");
@@ -156,14 +166,19 @@ impl Lowering<'_> {
         } else if is_data(&a) && is_data(&b) && is_comparison(op) {
             let tokens = quote!((__cx.compared(&#left) #op __cx.compared(&#right)));
             self.data_result(tokens, Shape::Bool, [&a, &b])
-        } else if let (Value::Rust(x), Value::Rust(y), true) = (&a, &b, is_data(&a) && is_data(&b)) {
+        } else if let (Value::Rust(x), Value::Rust(y), true) = (&a, &b, is_data(&a) && is_data(&b))
+        {
             let enclosed = is_arithmetic.then(|| {
                 let (x, y) = (self.enclosure(x), self.enclosure(y));
                 self.arithmetic(op, x.into(), y.into()).node
             });
             let tokens = self.named(quote!(#left #op #right));
             Value::Rust(Rust { enclosed, ..Rust::new(tokens, Shape::Data) })
-        } else if a.is_array() || b.is_array() || a.has_shape(&Shape::Matrix) || b.has_shape(&Shape::Matrix) {
+        } else if a.is_array()
+            || b.is_array()
+            || a.has_shape(&Shape::Matrix)
+            || b.has_shape(&Shape::Matrix)
+        {
             self.vector_operation(op, a, b)
         } else if let Some(total) = self.extended_total(op, &a, &b) {
             Value::Total(total)
@@ -178,7 +193,12 @@ impl Lowering<'_> {
         }
     }
 
-    fn data_result(&mut self, tokens: proc_macro2::TokenStream, shape: Shape, parts: [&Value; 2]) -> Value {
+    fn data_result(
+        &mut self,
+        tokens: proc_macro2::TokenStream,
+        shape: Shape,
+        parts: [&Value; 2],
+    ) -> Value {
         let live = parts.iter().any(|part| matches!(part, Value::Rust(rust) if rust.live));
         self.wrap(Rust { live, ..Rust::new(tokens, shape) })
     }
@@ -190,7 +210,8 @@ impl Lowering<'_> {
             (BinOp::Add(_), term, &Value::Total(total)) => (total, term),
             _ => return None,
         };
-        let (term, before) = (self.number(term.clone()), total.extra.unwrap_or(self.graph.exact(0.0)));
+        let (term, before) =
+            (self.number(term.clone()), total.extra.unwrap_or(self.graph.exact(0.0)));
         Some(Total { extra: Some(self.arithmetic(op, before.into(), term).node), ..total })
     }
 
@@ -227,12 +248,17 @@ impl Lowering<'_> {
             }
         };
         let is_strict = matches!(op, BinOp::Gt(_) | BinOp::Lt(_) | BinOp::Ne(_));
-        Value::Truth(Number { node: if is_strict { strict } else { self.graph.not(strict) }, plain })
+        Value::Truth(Number {
+            node: if is_strict { strict } else { self.graph.not(strict) },
+            plain,
+        })
     }
 
     /// `&`, `|`, `^`, `==` and `!=` on conditions.
     fn logic(&mut self, op: BinOp, a: Value, b: Value) -> Value {
-        let is_enclosed = |v: &Value| matches!(v, Value::Truth(_) | Value::Rust(Rust { shape: Shape::Any(_), .. }));
+        let is_enclosed = |v: &Value| {
+            matches!(v, Value::Truth(_) | Value::Rust(Rust { shape: Shape::Any(_), .. }))
+        };
         if !is_enclosed(&a) && !is_enclosed(&b) {
             let (left, right) = (a.plain(), b.plain());
             return self.data_result(quote!((#left #op #right)), Shape::Bool, [&a, &b]);
@@ -244,7 +270,10 @@ impl Lowering<'_> {
             BinOp::BitOr(_) => self.graph.binary(Op::Max, a.node, b.node),
             BinOp::Eq(_) => self.graph.branch(a.node, b.node, opposite),
             BinOp::Ne(_) | BinOp::BitXor(_) => self.graph.branch(a.node, opposite, b.node),
-            _ => return self.refuse_here("conditions cannot be ordered here; use `&&`, `||` and `!`"),
+            _ => {
+                return self
+                    .refuse_here("conditions cannot be ordered here; use `&&`, `||` and `!`");
+            }
         };
         let plain = Plain::of(&[&a.plain, &b.plain], 0, |parts| {
             let (a, b) = (parts[0], parts[1]);

@@ -24,8 +24,15 @@ impl VisitMut for Renamer<'_, '_> {
         let name = binding.ident.clone();
         if self.is_refutable && name.to_string().starts_with(char::is_uppercase) {
             match self.lowering.scope.find(&name).map(|var| self.lowering.read(var)) {
-                Some(known @ Value::Int(..)) => *pattern = Pat::Verbatim(known.plain().unwrap_or_default()),
-                Some(_) => _ = self.lowering.refuse(&name, "this name cannot be a pattern here; compare with `==` in a guard"),
+                Some(known @ Value::Int(..)) => {
+                    *pattern = Pat::Verbatim(known.plain().unwrap_or_default())
+                }
+                Some(_) => {
+                    _ = self.lowering.refuse(
+                        &name,
+                        "this name cannot be a pattern here; compare with `==` in a guard",
+                    )
+                }
                 None => {}
             }
             return;
@@ -70,7 +77,10 @@ impl Lowering<'_> {
                     self.bind(inner, value.clone());
                 }
                 if let (Some(_), Some(word)) = (binding.by_ref, binding.mutability) {
-                    self.refuse(&word, "`ref mut` cannot be followed; write `&mut` before the value");
+                    self.refuse(
+                        &word,
+                        "`ref mut` cannot be followed; write `&mut` before the value",
+                    );
                 }
                 let value = self.settle(value);
                 let value = if binding.by_ref.is_some() { value.borrowed() } else { value };
@@ -88,7 +98,11 @@ impl Lowering<'_> {
             }
             (_, value) => match value.plain().filter(|_| is_data(&value)) {
                 Some(tokens) => {
-                    let tokens = if let Value::Ref(_) = value { tokens } else { quote!(::core::clone::Clone::clone(&#tokens)) };
+                    let tokens = if let Value::Ref(_) = value {
+                        tokens
+                    } else {
+                        quote!(::core::clone::Clone::clone(&#tokens))
+                    };
                     let pattern = self.data_pattern(pattern, false);
                     self.emit(quote!(let #pattern = #tokens;));
                 }
@@ -117,11 +131,14 @@ impl Lowering<'_> {
         let is_borrowed = matches!(value, Value::Ref(_));
         let whole = self.referent(value);
         let is_rest = |pattern: &&Pat| match pattern {
-            Pat::Ident(binding) => binding.subpat.as_ref().is_some_and(|sub| matches!(*sub.1, Pat::Rest(_))),
+            Pat::Ident(binding) => {
+                binding.subpat.as_ref().is_some_and(|sub| matches!(*sub.1, Pat::Rest(_)))
+            }
             other => matches!(other, Pat::Rest(_)),
         };
         let rest = patterns.iter().position(is_rest).unwrap_or(patterns.len());
-        let length = if let Value::Tuple(items) = &whole { Some(items.len()) } else { whole.length() };
+        let length =
+            if let Value::Tuple(items) = &whole { Some(items.len()) } else { whole.length() };
         for (k, pattern) in patterns.iter().enumerate() {
             let from_end = |count: usize| length.and_then(|length| length.checked_sub(count));
             let at = if k <= rest { Some(k) } else { from_end(patterns.len() - k) };

@@ -87,13 +87,16 @@ impl Lowering<'_> {
     }
 
     pub(super) fn add_to_total(&mut self, total: Total) {
-        let (Some(term), zero, stamp) = (total.extra, self.graph.exact(0.0), self.next()) else { return };
+        let (Some(term), zero, stamp) = (total.extra, self.graph.exact(0.0), self.next()) else {
+            return;
+        };
         let (graph, sum) = (&mut self.graph, &mut self.state.sums[total.sum]);
         let guards = self.guards[sum.guards..].iter().rev();
         let mut term = guards.fold(term, |term, guard| graph.branch(guard.0, term, zero));
         // The two sides of one `if` make one term.
         if let Some(&last) = sum.terms.last()
-            && let (&Node::Branch(c, a, b), &Node::Branch(d, x, y)) = (graph.node(last), graph.node(term))
+            && let (&Node::Branch(c, a, b), &Node::Branch(d, x, y)) =
+                (graph.node(last), graph.node(term))
             && c == d
         {
             let (yes, no) = (graph.binary(Op::Add, a, x), graph.binary(Op::Add, b, y));
@@ -109,7 +112,8 @@ impl Lowering<'_> {
 
     pub(super) fn flush_sums(&mut self) {
         for k in 0..self.state.sums.len() {
-            let (terms, name) = (std::mem::take(&mut self.state.sums[k].terms), self.state.sums[k].name.clone());
+            let (terms, name) =
+                (std::mem::take(&mut self.state.sums[k].terms), self.state.sums[k].name.clone());
             if let Some(term) = terms.into_iter().reduce(|a, b| self.graph.binary(Op::Add, a, b)) {
                 self.add_term(&name, term);
             }
@@ -127,12 +131,17 @@ impl Lowering<'_> {
 
     /// Plans to compute the costly parts of a block before the loop that it is in.
     pub(super) fn note_invariants(&mut self, cone: &BTreeSet<Id>, outputs: &[Id]) {
-        let Some(at) = self.regions.iter().rposition(|region| region.as_loop.is_some()) else { return };
+        let Some(at) = self.regions.iter().rposition(|region| region.as_loop.is_some()) else {
+            return;
+        };
         let is_fixed = |id: Id| self.graph.facts(id).inputs_below <= self.regions[at].inputs;
         let moving = cone.iter().filter(|&&id| !is_fixed(id) && !self.is_held(id));
-        let parts = moving.flat_map(|&id| self.graph.node(id).arguments()).chain(outputs.iter().copied());
-        let is_costly = |id: Id| self.graph.facts(id).cost >= HOISTED[usize::from(self.graph.varies(id))];
-        let found: Vec<_> = parts.filter(|&id| is_fixed(id) && is_costly(id) && !self.is_held(id)).collect();
+        let parts =
+            moving.flat_map(|&id| self.graph.node(id).arguments()).chain(outputs.iter().copied());
+        let is_costly =
+            |id: Id| self.graph.facts(id).cost >= HOISTED[usize::from(self.graph.varies(id))];
+        let found: Vec<_> =
+            parts.filter(|&id| is_fixed(id) && is_costly(id) && !self.is_held(id)).collect();
         self.regions[at].plan.hoisted.extend(found);
     }
 
@@ -142,7 +151,9 @@ impl Lowering<'_> {
         let (mut names, mut values) = (Vec::new(), Vec::new());
         let exit = self.frames.iter().find(|frame| frame.region == at).map(|frame| frame.exit);
         for var in 0..self.regions[at].versions.len() {
-            if self.state.vars[var].version == self.regions[at].versions[var] || exit.is_some_and(|exit| exit != var) {
+            if self.state.vars[var].version == self.regions[at].versions[var]
+                || exit.is_some_and(|exit| exit != var)
+            {
                 continue;
             }
             let value = self.read(var);
@@ -154,7 +165,8 @@ impl Lowering<'_> {
             };
             self.regions[at].plan.carried.insert(var, shape.clone());
             match (self.regions[at].cells.get(&var), &value) {
-                (Some((name, _)), Value::Rust(rust)) if rust.tokens.to_string() == name.to_string() => {}
+                (Some((name, _)), Value::Rust(rust))
+                    if rust.tokens.to_string() == name.to_string() => {}
                 (Some((name, planned)), _) if *planned == shape => {
                     names.push(name.clone());
                     values.push((value, shape));
@@ -182,22 +194,36 @@ impl Lowering<'_> {
         body: Body<'_>,
     ) -> (Plan, Value) {
         let label = Lifetime::new(&format!("'__l{}", self.next()), Span::call_site());
-        let (at, first_sum, inputs) = (self.regions.len(), self.state.sums.len(), self.origins.len());
+        let (at, first_sum, inputs) =
+            (self.regions.len(), self.state.sums.len(), self.origins.len());
         if !plan.hoisted.is_empty() {
             self.hold(&plan.hoisted.iter().copied().collect::<Vec<_>>());
         }
         let (mut cells, mut totals) = (BTreeMap::new(), Vec::new());
         for (&var, shape) in &mut plan.carried {
             let start = self.read(var);
-            *shape = self.shape_of(&start).and_then(|start| shape.join(&start)).unwrap_or(shape.clone());
-            let is_number = matches!(shape, Shape::Float | Shape::Real(_)) && !matches!(start, Value::Unset);
+            *shape =
+                self.shape_of(&start).and_then(|start| shape.join(&start)).unwrap_or(shape.clone());
+            let is_number =
+                matches!(shape, Shape::Float | Shape::Real(_)) && !matches!(start, Value::Unset);
             if as_loop.is_some() && is_number && !plan.read.contains(&var) {
                 let name = self.fresh();
                 self.emit(quote!(let #name = __cx.sum();));
                 totals.push((var, self.number(start), name.clone()));
-                self.set(var, Value::Total(Total { sum: self.state.sums.len(), stamp: 0, extra: None }), false);
+                self.set(
+                    var,
+                    Value::Total(Total { sum: self.state.sums.len(), stamp: 0, extra: None }),
+                    false,
+                );
                 let guards = self.guards.len();
-                self.state.sums.push(OpenSum { name, owner: var, stamp: 0, terms: Vec::new(), region: at, guards });
+                self.state.sums.push(OpenSum {
+                    name,
+                    owner: var,
+                    stamp: 0,
+                    terms: Vec::new(),
+                    region: at,
+                    guards,
+                });
             } else {
                 let name = self.own(var, shape, self.guards_since(var).is_empty());
                 cells.insert(var, (name, shape.clone()));
@@ -210,7 +236,8 @@ impl Lowering<'_> {
         let (statements, value) = self.nested(|this| {
             cells.iter().for_each(|(&var, (name, shape))| this.read_cell(var, name, shape));
             let versions = this.state.vars.iter().map(|var| var.version).collect();
-            let (label, as_loop, cells, guards) = (label.clone(), as_loop.clone(), cells.clone(), this.guards.len());
+            let (label, as_loop, cells, guards) =
+                (label.clone(), as_loop.clone(), cells.clone(), this.guards.len());
             this.regions.push(Region { label, as_loop, plan, cells, versions, guards, inputs });
             let value = this.scoped(|this| body(this));
             if !this.state.left && this.regions[at].as_loop.is_some() {
@@ -230,14 +257,24 @@ impl Lowering<'_> {
         self.epoch += 1;
         cells.iter().for_each(|(&var, (name, shape))| self.read_cell(var, name, shape));
         for (var, start, name) in totals {
-            let sum = self.input(quote!(#name.close()), false, plan.varying.contains(&var), Origin::Composite);
+            let sum = self.input(
+                quote!(#name.close()),
+                false,
+                plan.varying.contains(&var),
+                Origin::Composite,
+            );
             let total = self.graph.binary(Op::Add, start.node, sum.node);
             self.set(var, Value::number(total), false);
         }
         (plan, Value::Unset)
     }
 
-    fn region(&mut self, as_loop: Option<Option<Lifetime>>, head: &TokenStream, body: Body<'_>) -> Value {
+    fn region(
+        &mut self,
+        as_loop: Option<Option<Lifetime>>,
+        head: &TokenStream,
+        body: Body<'_>,
+    ) -> Value {
         self.before_fork();
         let (start, mut plan) = (self.checkpoint(), Plan::default());
         for _ in 0..MAX_TRIALS {
@@ -250,11 +287,18 @@ impl Lowering<'_> {
             self.restore(&start);
             plan = needed;
         }
-        self.refuse_here("this loop passes values through too many variables; keep them in an array")
+        self.refuse_here(
+            "this loop passes values through too many variables; keep them in an array",
+        )
     }
 
     /// Emits a loop that begins with `head`.
-    pub(super) fn repeat_while(&mut self, label: &Option<Label>, head: &TokenStream, body: Body<'_>) {
+    pub(super) fn repeat_while(
+        &mut self,
+        label: &Option<Label>,
+        head: &TokenStream,
+        body: Body<'_>,
+    ) {
         self.region(Some(label.as_ref().map(|label| label.name.clone())), head, body);
     }
 
@@ -276,7 +320,12 @@ impl Lowering<'_> {
         Value::unit()
     }
 
-    pub(super) fn while_loop(&mut self, label: &Option<Label>, condition: Option<&Expr>, body: &Block) -> Value {
+    pub(super) fn while_loop(
+        &mut self,
+        label: &Option<Label>,
+        condition: Option<&Expr>,
+        body: &Block,
+    ) -> Value {
         self.repeat_while(label, &quote!(loop), &mut |this| {
             let Some(condition) = condition else { return this.block(body) };
             let stop = |this: &mut Lowering<'_>| this.jump(condition, &None, quote!(break));
@@ -287,7 +336,9 @@ impl Lowering<'_> {
 
     /// `break` or `continue`.
     pub(super) fn jump(&mut self, at: &Expr, label: &Option<Lifetime>, word: TokenStream) -> Value {
-        let is_target = |region: &Region| region.as_loop.as_ref().is_some_and(|own| label.is_none() || own == label);
+        let is_target = |region: &Region| {
+            region.as_loop.as_ref().is_some_and(|own| label.is_none() || own == label)
+        };
         let Some(target) = self.regions.iter().rposition(is_target) else { return Value::Refused };
         if self.guards.len() > self.regions[target].guards {
             return self.refuse(at, "how often a loop runs cannot depend on the variables; loop a fixed number of times, and choose values with `if`");
@@ -311,7 +362,8 @@ impl Lowering<'_> {
         }
         let exit = self.hidden_var(Value::Unset);
         let value = self.region(None, &TokenStream::new(), &mut |this| {
-            let (done, result) = (this.hidden_var(Value::Flag(false)), this.hidden_var(Value::Unset));
+            let (done, result) =
+                (this.hidden_var(Value::Flag(false)), this.hidden_var(Value::Unset));
             let region = this.regions.len() - 1;
             this.frames.push(Frame { region, done, result, exit });
             let mut value = body(this);
@@ -339,7 +391,9 @@ impl Lowering<'_> {
     pub(super) fn early_return(&mut self, jump: &ExprReturn) -> Value {
         let value = jump.expr.as_ref().map_or(Value::unit(), |expr| self.expr(expr));
         self.span = jump.return_token.span();
-        let Some(&Frame { region, done, result, exit }) = self.frames.last() else { return Value::Refused };
+        let Some(&Frame { region, done, result, exit }) = self.frames.last() else {
+            return Value::Refused;
+        };
         let value = self.returned(value);
         let value = self.settle(value);
         if self.guards.len() > self.regions[region].guards {
@@ -373,7 +427,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn resume_return(&mut self, before: Option<(Id, Value)>) {
-        let (Some((was_done, earlier)), Some(&Frame { done, result, .. })) = (before, self.frames.last()) else { return };
+        let (Some((was_done, earlier)), Some(&Frame { done, result, .. })) =
+            (before, self.frames.last())
+        else {
+            return;
+        };
         for (var, earlier) in [(done, Value::Flag(true)), (result, earlier)] {
             let value = self.select(was_done, earlier, self.read(var));
             self.set(var, value, false);

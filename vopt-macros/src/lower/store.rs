@@ -23,7 +23,9 @@ impl Stored {
         match self {
             Self::Real(node) | Self::Either(_, node) => nodes.push(*node),
             Self::Ready(_) => {}
-            Self::Tuple(parts) | Self::Array(parts) => parts.iter().for_each(|part| part.nodes(nodes)),
+            Self::Tuple(parts) | Self::Array(parts) => {
+                parts.iter().for_each(|part| part.nodes(nodes))
+            }
         }
     }
 }
@@ -71,7 +73,9 @@ impl Lowering<'_> {
             Value::Int(..) => Shape::Int,
             Value::Rust(rust) if rust.enclosed.is_some() => Shape::Any(false),
             Value::Rust(rust) => rust.shape.clone(),
-            Value::Tuple(items) => Shape::Tuple(items.iter().map(|v| self.shape_of(v)).collect::<Option<_>>()?),
+            Value::Tuple(items) => {
+                Shape::Tuple(items.iter().map(|v| self.shape_of(v)).collect::<Option<_>>()?)
+            }
             Value::Array(items, _) => {
                 let join = |all: Shape, item| all.join(&self.shape_of(item)?);
                 Shape::Array(items.iter().try_fold(Shape::Unset, join)?.into(), Some(items.len()))
@@ -103,25 +107,31 @@ impl Lowering<'_> {
             (Value::Refused | Value::Unset, Shape::Tuple(parts)) => {
                 Stored::Tuple(parts.iter().map(|part| self.prepare(Value::Unset, part)).collect())
             }
-            (Value::Refused | Value::Unset, Shape::Array(element, length)) => {
-                Stored::Array((0..length.unwrap_or(0)).map(|_| self.prepare(Value::Unset, element)).collect())
-            }
+            (Value::Refused | Value::Unset, Shape::Array(element, length)) => Stored::Array(
+                (0..length.unwrap_or(0)).map(|_| self.prepare(Value::Unset, element)).collect(),
+            ),
             (Value::Unset, Shape::Unset) => Stored::Tuple(Vec::new()),
             (value, Shape::Float | Shape::Real(_)) => Stored::Real(self.number(value).node),
             (value, Shape::Truth(_)) => Stored::Real(self.truth(value).node),
-            (Value::Refused | Value::Unset, _) => Stored::Ready(quote!(::core::default::Default::default())),
-            (value @ Value::Ref(_), Shape::Data) => Stored::Ready(value.plain().unwrap_or_default()),
+            (Value::Refused | Value::Unset, _) => {
+                Stored::Ready(quote!(::core::default::Default::default()))
+            }
+            (value @ Value::Ref(_), Shape::Data) => {
+                Stored::Ready(value.plain().unwrap_or_default())
+            }
             (value @ (Value::Ref(_) | Value::Place(_)), _) => {
                 let value = self.referent(value);
                 self.prepare(value, shape)
             }
-            (Value::Tuple(items), Shape::Tuple(parts)) => {
-                Stored::Tuple(items.iter().zip(parts).map(|(v, part)| self.prepare(v.clone(), part)).collect())
+            (Value::Tuple(items), Shape::Tuple(parts)) => Stored::Tuple(
+                items.iter().zip(parts).map(|(v, part)| self.prepare(v.clone(), part)).collect(),
+            ),
+            (Value::Array(items, _), Shape::Array(element, _)) => Stored::Array(
+                items.iter().map(|item| self.prepare(item.clone(), element)).collect(),
+            ),
+            (Value::Rust(Rust { tokens, enclosed: Some(node), .. }), Shape::Any(_)) => {
+                Stored::Either(tokens, node)
             }
-            (Value::Array(items, _), Shape::Array(element, _)) => {
-                Stored::Array(items.iter().map(|item| self.prepare(item.clone(), element)).collect())
-            }
-            (Value::Rust(Rust { tokens, enclosed: Some(node), .. }), Shape::Any(_)) => Stored::Either(tokens, node),
             (Value::Rust(rust), _) => Stored::Ready(convert(&rust.tokens, &rust.shape, shape)),
             (value, _) => Stored::Ready(value.plain().unwrap_or_else(|| {
                 self.refuse_here("this does not have the type that vopt expects here");
@@ -155,7 +165,8 @@ impl Lowering<'_> {
 
     /// An owned copy of each value, in the Rust type of its shape. One block computes them all.
     pub(super) fn store(&mut self, values: &[(Value, Shape)]) -> Vec<TokenStream> {
-        let stored: Vec<_> = values.iter().map(|(value, shape)| self.prepare(value.clone(), shape)).collect();
+        let stored: Vec<_> =
+            values.iter().map(|(value, shape)| self.prepare(value.clone(), shape)).collect();
         let mut nodes = Vec::new();
         stored.iter().for_each(|stored| stored.nodes(&mut nodes));
         if nodes.iter().any(|&node| !self.is_held(node)) {
@@ -181,7 +192,9 @@ impl Lowering<'_> {
         match value {
             Value::Number(number) if !self.graph.varies(number.node) => Some(1),
             Value::Int(..) => Some(1),
-            Value::Tuple(items) | Value::Array(items, _) => items.iter().map(|v| self.table_size(v)).sum(),
+            Value::Tuple(items) | Value::Array(items, _) => {
+                items.iter().map(|v| self.table_size(v)).sum()
+            }
             _ => None,
         }
     }
@@ -202,18 +215,24 @@ impl Lowering<'_> {
                 };
                 Value::Rust(Rust { tokens, live: false, ..rust })
             }
-            Value::Tuple(items) => Value::Tuple(items.iter().map(|v| self.settle(v.clone())).collect()),
+            Value::Tuple(items) => {
+                Value::Tuple(items.iter().map(|v| self.settle(v.clone())).collect())
+            }
             Value::Array(items, None) => {
-                let array = Value::Array(items.iter().map(|v| self.settle(v.clone())).collect(), None);
+                let array =
+                    Value::Array(items.iter().map(|v| self.settle(v.clone())).collect(), None);
                 match (&array, self.table_size(&array)) {
-                    (Value::Array(items, _), Some(_)) if items.len() > super::iter::MAX_UNROLLED => {
+                    (Value::Array(items, _), Some(_))
+                        if items.len() > super::iter::MAX_UNROLLED =>
+                    {
                         Value::Array(items.clone(), self.resident(array.clone()))
                     }
                     _ => array,
                 }
             }
             Value::Range(range) => {
-                let [start, end] = [&range.start, &range.end].map(|end| end.clone().map(|v| self.settle(v)));
+                let [start, end] =
+                    [&range.start, &range.end].map(|end| end.clone().map(|v| self.settle(v)));
                 Value::Range(Range { start, end, ..*range }.into())
             }
             other => other,

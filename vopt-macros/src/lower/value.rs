@@ -253,7 +253,13 @@ impl Lowering<'_> {
     }
 
     /// An input for a `Real` that the driver computes now, unless it holds one from the same text.
-    pub(super) fn input(&mut self, real: TokenStream, live: bool, varies: bool, origin: Origin) -> Number {
+    pub(super) fn input(
+        &mut self,
+        real: TokenStream,
+        live: bool,
+        varies: bool,
+        origin: Origin,
+    ) -> Number {
         let key = format!("{} {real}", if live { self.epoch + 1 } else { 0 });
         let node = self.state.inputs.get(&key).copied().unwrap_or_else(|| {
             let name = format_ident!("__r{}", self.origins.len());
@@ -265,7 +271,10 @@ impl Lowering<'_> {
         });
         let plain = (!varies).then(|| {
             let name = self.real(node);
-            Plain { tokens: quote!(__cx.plain(&#name)), roundings: usize::from(origin != Origin::Plain) }
+            Plain {
+                tokens: quote!(__cx.plain(&#name)),
+                roundings: usize::from(origin != Origin::Plain),
+            }
         });
         Number { node, plain }
     }

@@ -14,18 +14,22 @@ impl Lowering<'_> {
     pub(super) fn tabulate(&mut self, length: Value, element: Value) -> Value {
         let known = if let Value::Int(n, _) = length { Some(n as usize) } else { None };
         let indices = self.counting(length);
-        let Some(iter) = self.iterator(indices).and_then(|iter| self.adapt(iter, "map", element)) else {
+        let Some(iter) = self.iterator(indices).and_then(|iter| self.adapt(iter, "map", element))
+        else {
             return Value::Refused;
         };
         match self.collect(&iter) {
-            Value::Rust(Rust { tokens, shape: Shape::Array(element, _), .. }) => Value::rust(tokens, Shape::Array(element, known)),
+            Value::Rust(Rust { tokens, shape: Shape::Array(element, _), .. }) => {
+                Value::rust(tokens, Shape::Array(element, known))
+            }
             other => other,
         }
     }
 
     /// The length of arrays that must have the same.
     fn common_length(&mut self, arrays: &[Value]) -> Value {
-        let mut lengths: Vec<_> = arrays.iter().map(|array| self.length_of(array.clone())).collect();
+        let mut lengths: Vec<_> =
+            arrays.iter().map(|array| self.length_of(array.clone())).collect();
         lengths.sort_by_key(|length| !matches!(length, Value::Int(..)));
         let first = lengths[0].plain();
         for other in lengths[1..].iter().map(Value::plain) {
@@ -40,15 +44,21 @@ impl Lowering<'_> {
     pub(super) fn elementwise(&mut self, arrays: Vec<Value>, function: Value) -> Value {
         let length = self.common_length(&arrays);
         let element = move |this: &mut Lowering<'_>, at: Vec<Value>| {
-            let elements = arrays.iter().map(|array| this.index(array.clone(), at[0].clone())).collect();
+            let elements =
+                arrays.iter().map(|array| this.index(array.clone(), at[0].clone())).collect();
             this.apply(&function, elements)
         };
         self.tabulate(length, Value::builtin(element))
     }
 
     /// The sum of `term(k)` for each `k` below `length`.
-    fn sum_over(&mut self, length: Value, term: &dyn Fn(&mut Lowering<'_>, Value) -> Value) -> Value {
-        let (indices, zero) = (self.counting(length), Value::Number(self.literal(Literal::exact(0.0))));
+    fn sum_over(
+        &mut self,
+        length: Value,
+        term: &dyn Fn(&mut Lowering<'_>, Value) -> Value,
+    ) -> Value {
+        let (indices, zero) =
+            (self.counting(length), Value::Number(self.literal(Literal::exact(0.0))));
         let Some(indices) = self.iterator(indices) else { return Value::Refused };
         self.fold(&indices, zero, &|this, total, k| {
             let term = term(this, k);
@@ -68,7 +78,10 @@ impl Lowering<'_> {
 
     pub(super) fn zeros(&mut self, ty: &Type) -> Value {
         let Some((_, Length::Fixed(length))) = sequence(ty) else {
-            return self.refuse(ty, "vopt does not know this length; write `Vector3<f64>` or `SVector<f64, N>`");
+            return self.refuse(
+                ty,
+                "vopt does not know this length; write `Vector3<f64>` or `SVector<f64, N>`",
+            );
         };
         let (zero, length) = (self.literal(Literal::exact(0.0)), self.position(&length));
         self.repeated(Value::Number(zero), length)
@@ -78,7 +91,9 @@ impl Lowering<'_> {
         let is_vector = |value: &Value| value.is_array() || value.has_shape(&Shape::Matrix);
         let scaling = |this: &mut Self, vector: Value, factor: Value| {
             let factor = Value::Number(this.number(factor));
-            let scale = move |this: &mut Lowering<'_>, mut x: Vec<Value>| this.operate(op, x.remove(0), factor.clone());
+            let scale = move |this: &mut Lowering<'_>, mut x: Vec<Value>| {
+                this.operate(op, x.remove(0), factor.clone())
+            };
             this.elementwise(vec![vector], Value::builtin(scale))
         };
         match (op, &a) {
@@ -113,7 +128,12 @@ impl Lowering<'_> {
     }
 
     /// Calls a method of nalgebra's vectors, if it is one.
-    pub(super) fn vector_method(&mut self, vector: &Value, name: &str, arguments: &[Value]) -> Option<Value> {
+    pub(super) fn vector_method(
+        &mut self,
+        vector: &Value,
+        name: &str,
+        arguments: &[Value],
+    ) -> Option<Value> {
         let own = vector.clone();
         Some(match (name, arguments) {
             ("dot", [other]) => self.dot(own, other.clone()),
@@ -129,17 +149,24 @@ impl Lowering<'_> {
             ("scale", [factor]) => self.vector_operation(times(), own, factor.clone()),
             ("component_mul", [other]) => {
                 let other = self.referent(other.clone());
-                let each = |this: &mut Lowering<'_>, pair: Vec<Value>| this.operate(times(), pair[0].clone(), pair[1].clone());
+                let each = |this: &mut Lowering<'_>, pair: Vec<Value>| {
+                    this.operate(times(), pair[0].clone(), pair[1].clone())
+                };
                 self.elementwise(vec![own, other], Value::builtin(each))
             }
             ("cross", [other]) => {
                 let mut product = |i: usize, j: usize| {
-                    let (a, b) = (self.index(own.clone(), Value::index(i)), self.index(other.clone(), Value::index(j)));
+                    let (a, b) = (
+                        self.index(own.clone(), Value::index(i)),
+                        self.index(other.clone(), Value::index(j)),
+                    );
                     let a = Value::Number(self.number(a));
                     self.operate(times(), a, b)
                 };
                 let pairs = [(1, 2), (2, 0), (0, 1)].map(|(i, j)| (product(i, j), product(j, i)));
-                Value::array(pairs.map(|(a, b)| self.operate(BinOp::Sub(Default::default()), a, b)).into())
+                Value::array(
+                    pairs.map(|(a, b)| self.operate(BinOp::Sub(Default::default()), a, b)).into(),
+                )
             }
             _ => return None,
         })
