@@ -1,1 +1,6 @@
-//! Problems from the literature and from applications.
+//! Problems from the literature, for the examples, the tests and the benchmark.
+
+#![forbid(unsafe_code)]
+
+pub mod benchmarks;
+pub mod papers;

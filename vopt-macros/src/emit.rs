@@ -12,6 +12,10 @@ use crate::shape::{Length, Shape, bare, referent, sequence};
 
 /// The shortcuts for `search(..).task()`: on what, their name, the task, its result and the doc.
 const SHORTCUTS: &[(Kind, &str, &str, &str, &str)] = &[
+    (Kind::Objective, "minimize_global", "minimize", "Optimum", "Proves the global minimum."),
+    (Kind::Objective, "maximize_global", "maximize", "Optimum", "Proves the global maximum."),
+    (Kind::Objective, "critical_points", "critical_points", "CriticalPoints", "Finds them all."),
+    (Kind::System, "roots", "roots", "Roots", "Finds every root."),
     (Kind::Objective, "enclose", "enclose", "Enclosure", "Encloses the value and derivatives."),
     (Kind::System, "enclose", "enclose", "SystemEnclosure", "Encloses the values and Jacobian."),
 ];
