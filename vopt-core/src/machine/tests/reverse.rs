@@ -167,8 +167,10 @@ fn a_branch_keeps_its_solutions() {
     }
 }
 
-/// A case of IEEE 1788 as a call, a box, a range, and which argument it solves for.
-fn translate(case: &Case) -> Option<((Op, Second), [Interval; 2], Interval, usize)> {
+/// A call, a box, a range, and which argument to solve for.
+type Task = ((Op, Second), [Interval; 2], Interval, usize);
+
+fn translate(case: &Case) -> Option<Task> {
     let given = |index: usize| case.arguments.get(index).map_or(Interval::ENTIRE, |x| x.interval());
     let unary = |op| ((op, Second::Absent), [given(1), Interval::ZERO], given(0), 0);
     let power = |x, n: Interval| ((Powi, Second::Constant(n.inf())), [x, n], given(0), 0);
