@@ -24,3 +24,11 @@ struct LinearAlgebraPage;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/imprecise.md")]
 struct ImprecisePage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/arithmetic.md")]
+struct ArithmeticPage;
+
+#[cfg(all(doctest, feature = "mpfr"))]
+#[doc = include_str!("../docs/digits.md")]
+struct DigitsPage;
