@@ -10,7 +10,8 @@ use super::range::Range;
 /// It holds every zero in X. If it lies strictly inside X, there is exactly one. `None` if F is not
 /// proven smooth on X, or no Y is found.
 pub(super) fn krawczyk(equations: &Equations<'_>, x: &[Range], bits: u32) -> Option<Vec<Range>> {
-    let jacobian = equations.linearize(x, bits, true)?.jacobian;
+    // The width of X blurs the Jacobian, so more bits than X has would add nothing.
+    let jacobian = equations.linearize(x, x[0].bits(), true)?.jacobian;
     let centre: Vec<_> = x.iter().map(|x| Range::point(x.with_bits(bits).mid())).collect();
     let residual = equations.linearize(&centre, bits, false)?.values;
     let offsets: Vec<_> = x.iter().zip(&centre).map(|(x, c)| x - c).collect();

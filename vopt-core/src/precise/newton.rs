@@ -78,12 +78,9 @@ fn meet(a: &[Range], b: &[Range]) -> Option<Vec<Range>> {
     a.iter().zip(b).map(|(a, b)| a.meet(b)).collect()
 }
 
-/// About how many times the unknown that shrank most was halved.
-fn gain(before: &[Range], after: &[Range]) -> u32 {
-    let halvings = |(before, after): (&Range, &Range)| {
-        Some(before.width().get_exp()? - after.width().get_exp()?)
-    };
-    before.iter().zip(after).filter_map(halvings).max().map_or(0, |most| most.max(0) as u32)
+/// Whether some unknown has lost a quarter of its width.
+fn has_shrunk(before: &[Range], after: &[Range]) -> bool {
+    before.iter().zip(after).any(|(before, after)| after.width() < before.width() * 0.75)
 }
 
 /// A little wider, even if it is a point.
@@ -107,7 +104,7 @@ fn isolate(equations: &Equations<'_>, start: &[Range]) -> Result<Vec<Range>, Err
         }
         let left = meet(&held, &image).ok_or_else(no_solution)?;
         // While the box shrinks, go on with what is left. Then let it grow to fit its image.
-        trial = if gain(&held, &left) > 0 {
+        trial = if has_shrunk(&held, &left) {
             left.clone()
         } else {
             left.iter().zip(&image).map(|(left, image)| left.hull(image)).collect()
@@ -132,20 +129,22 @@ struct Zero<'a> {
 impl Zero<'_> {
     /// Takes Newton steps until the box is about as narrow as `goal` bits allow.
     fn narrow(&mut self, goal: u32) {
-        let mut steps_at_goal = 0;
-        while steps_at_goal < MAX_STEPS && !self.try_doubles() {
-            let image = krawczyk(self.equations, &self.bounds, self.bits);
-            let Some(next) = image.and_then(|image| meet(&image, &self.bounds)) else { return };
-            let gain = gain(&self.bounds, &next);
-            self.bounds = next;
-            if self.bits == goal {
-                if gain == 0 || self.bounds.iter().all(|x| is_sharp(x, goal)) {
-                    return;
-                }
-                steps_at_goal += 1;
+        // One step nearly doubles the bits that are known.
+        let before = goal / 2 + 32;
+        if before > self.bits {
+            self.narrow(before);
+        }
+        self.bits = goal;
+        for _ in 0..MAX_STEPS {
+            if self.try_doubles() {
+                return;
             }
-            // Each step gains about twice as many bits as the one before.
-            self.bits = goal.min(self.bits.saturating_add((2 * gain).max(self.bits / 2)));
+            let image = krawczyk(self.equations, &self.bounds, goal);
+            let Some(next) = image.and_then(|image| meet(&image, &self.bounds)) else { return };
+            let before = std::mem::replace(&mut self.bounds, next);
+            if !has_shrunk(&before, &self.bounds) || self.bounds.iter().all(|x| is_sharp(x, goal)) {
+                return;
+            }
         }
     }
 

@@ -3,17 +3,7 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use vopt::objective;
-
-#[objective]
-fn siam(x: f64, y: f64) -> f64 {
-    (50.0 * x).sin().exp()
-        + (60.0 * y.exp()).sin()
-        + (70.0 * x.sin()).sin()
-        + (80.0 * y).sin().sin()
-        - (10.0 * (x + y)).sin()
-        + (x * x + y * y) / 4.0
-}
+use vopt_examples::papers::siam;
 
 /// Prints the time for each number of digits.
 pub fn run() {
