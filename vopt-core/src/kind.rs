@@ -4,6 +4,7 @@ use std::fmt;
 
 /// How a function behaves around a point where its gradient is zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Kind {
     /// It rises in every direction.

@@ -13,10 +13,16 @@ mod kind;
 mod lanes;
 pub mod linalg;
 mod machine;
+#[cfg(feature = "plot")]
+pub mod plot;
 #[cfg(feature = "mpfr")]
 mod precise;
 mod program;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod search;
+#[cfg(feature = "serde")]
+mod stored;
 mod structure;
 #[cfg(test)]
 mod testing;

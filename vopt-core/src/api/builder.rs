@@ -38,6 +38,8 @@ pub struct Search<'a, K = Objective> {
     pub(super) checkpoint: Option<PathBuf>,
     pub(super) checkpoint_interval: Duration,
     pub(super) resume: Option<PathBuf>,
+    #[cfg(feature = "mpi")]
+    pub(super) shared: bool,
     kind: PhantomData<fn() -> K>,
 }
 
@@ -47,7 +49,7 @@ impl<'a, K> Search<'a, K> {
         Self {
             program,
             bounds: bounds.intervals(),
-            table: batch::available().next().expect("the portable back end runs everywhere"),
+            table: batch::chosen(),
             tolerance: 1e-9,
             resolution: None,
             time_limit: None,
@@ -65,6 +67,8 @@ impl<'a, K> Search<'a, K> {
             checkpoint: None,
             checkpoint_interval: Duration::from_secs(60),
             resume: None,
+            #[cfg(feature = "mpi")]
+            shared: true,
             kind: PhantomData,
         }
     }
@@ -137,6 +141,28 @@ impl<'a, K> Search<'a, K> {
     /// from here.
     pub fn resume(mut self, path: impl AsRef<Path>) -> Self {
         self.resume = Some(path.as_ref().to_owned());
+        self
+    }
+
+    /// Shows a progress bar on standard error, if that is a terminal and the search takes long.
+    #[cfg(feature = "progress")]
+    pub fn progress_bar(self) -> Self {
+        self.observer(super::bar::observer())
+    }
+
+    /// Keeps up to 100,000 discarded boxes for each thread, and the history of the bounds, for
+    /// [`plot`](Self::plot). It slows the search.
+    #[cfg(feature = "plot")]
+    pub fn record(mut self) -> Self {
+        self.control.marks = 100_000;
+        self
+    }
+
+    /// Under `mpirun`, keeps this search to the calling process. By default all ranks must make the
+    /// same call, and share it.
+    #[cfg(feature = "mpi")]
+    pub fn alone(mut self) -> Self {
+        self.shared = false;
         self
     }
 

@@ -14,6 +14,7 @@ use crate::{Error, Interval, Kind, linalg};
 
 /// A box that is proven to hold exactly one critical point, and enclosures at that point.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct CriticalPoint {
     /// The range of each variable.
@@ -21,8 +22,10 @@ pub struct CriticalPoint {
     /// The objective.
     pub value: Interval,
     /// Its gradient.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::vector"))]
     pub gradient: DVector<Interval>,
     /// Its Hessian.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::matrix"))]
     pub hessian: DMatrix<Interval>,
     /// The Hessian's eigenvalues in ascending order, in the variables that the bounds do not fix.
     /// Under equalities, those of the Lagrangian's bordered Hessian.
@@ -41,6 +44,7 @@ impl AsRef<[Interval]> for CriticalPoint {
 
 /// The critical points in a box. Each lies in one of `points` or in an undecided region.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct CriticalPoints {
     /// No two are the same. They are in the order of their coordinates.
@@ -49,6 +53,8 @@ pub struct CriticalPoints {
     pub undecided: Vec<Undecided>,
     /// What the search did.
     pub stats: Stats,
+    #[cfg(feature = "serde")]
+    version: crate::stored::Version,
 }
 
 impl CriticalPoints {
@@ -122,7 +128,13 @@ impl Search<'_, Objective> {
             let best = points.iter().map(|point| value(point).sup()).fold(f64::INFINITY, f64::min);
             points.retain(|point| value(point).inf() <= best);
         }
-        Ok(CriticalPoints { points, undecided, stats })
+        Ok(CriticalPoints {
+            points,
+            undecided,
+            stats,
+            #[cfg(feature = "serde")]
+            version: crate::stored::Version,
+        })
     }
 
     /// Finds every point of the closed box where the gradient is zero, and classifies it.

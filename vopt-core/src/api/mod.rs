@@ -1,5 +1,7 @@
 //! The builder that users call, and the results that it returns.
 
+#[cfg(feature = "progress")]
+mod bar;
 mod builder;
 mod critical;
 mod drive;
@@ -9,11 +11,13 @@ mod optimum;
 mod refine;
 mod report;
 mod roots;
-mod watch;
+pub(crate) mod watch;
 mod zeros;
 
 pub use builder::{Objective, Search, System};
 pub use critical::{CriticalPoint, CriticalPoints};
+#[cfg(feature = "plot")]
+pub(crate) use drive::Record;
 pub use drive::Stats;
 pub use enclose::{Enclosure, Propagation, SystemEnclosure};
 pub use optimum::{Optimum, Region};

@@ -1,12 +1,14 @@
 //! The global minimum or maximum.
 
 use super::{Objective, Search, Stats};
+use crate::search::cell::least_lower;
 use crate::search::problem::Task;
 use crate::search::proof::minimizer;
 use crate::{Error, Interval};
 
 /// A box that may hold global optimizers.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Region {
     /// The range of each variable.
@@ -33,6 +35,7 @@ impl AsRef<[Interval]> for Region {
 
 /// The proven bounds on a global minimum or maximum.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Optimum {
     /// Holds the optimum over the points where the function is defined and the constraints hold, or
@@ -42,6 +45,8 @@ pub struct Optimum {
     pub regions: Vec<Region>,
     /// What the search did.
     pub stats: Stats,
+    #[cfg(feature = "serde")]
+    version: crate::stored::Version,
     pub(super) maximum: bool,
     pub(super) tolerance: f64,
     pub(super) names: Vec<String>,
@@ -91,7 +96,7 @@ impl Search<'_, Objective> {
     fn optimize(&self, task: Task) -> Result<Optimum, Error> {
         let ((value, regions, tolerance, variables), stats) = self.drive(task, |run, stop| {
             let regions = minimizer::regions(run, stop);
-            let value = run.value_from(regions.iter().map(|(region, _)| region));
+            let value = run.value_from(least_lower(regions.iter().map(|(region, _)| region)));
             (value, regions, run.problem.tolerance, run.problem.variables)
         })?;
         let regions = regions
@@ -101,6 +106,8 @@ impl Search<'_, Objective> {
             value,
             regions: regions.collect(),
             stats,
+            #[cfg(feature = "serde")]
+            version: crate::stored::Version,
             maximum: task.negates(),
             tolerance,
             names: self.program.names(variables),

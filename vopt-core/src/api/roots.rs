@@ -7,6 +7,7 @@ use crate::{Error, Interval};
 
 /// A box that is proven to hold exactly one root.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Root {
     /// The range of each variable.
@@ -21,6 +22,7 @@ impl AsRef<[Interval]> for Root {
 
 /// The roots of a system in a box. Each lies in one of `roots` or in an undecided region.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Roots {
     /// No two are the same. They are in the order of their coordinates.
@@ -29,6 +31,8 @@ pub struct Roots {
     pub undecided: Vec<Undecided>,
     /// What the search did.
     pub stats: Stats,
+    #[cfg(feature = "serde")]
+    version: crate::stored::Version,
 }
 
 impl Roots {
@@ -52,7 +56,13 @@ impl Search<'_, System> {
     /// If the bounds or a setting make no sense, a parameter is NaN, or a checkpoint cannot be used.
     pub fn roots(&self) -> Result<Roots, Error> {
         let (roots, undecided, stats) = self.zeros(Task::Roots, describe)?;
-        Ok(Roots { roots, undecided, stats })
+        Ok(Roots {
+            roots,
+            undecided,
+            stats,
+            #[cfg(feature = "serde")]
+            version: crate::stored::Version,
+        })
     }
 
     /// Like [`roots`](Self::roots), but stops as soon as one is proven.
@@ -61,7 +71,13 @@ impl Search<'_, System> {
     /// As for [`roots`](Self::roots).
     pub fn first_root(&self) -> Result<Roots, Error> {
         let (roots, undecided, stats) = self.zeros(Task::FirstRoot, describe)?;
-        Ok(Roots { roots, undecided, stats })
+        Ok(Roots {
+            roots,
+            undecided,
+            stats,
+            #[cfg(feature = "serde")]
+            version: crate::stored::Version,
+        })
     }
 
     /// Proves a root of the box beside an approximate one. `None` proves nothing.

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::builder::Observer;
 use crate::Interval;
-use crate::search::cell::Cell;
+use crate::search::cell::{Cell, least_lower};
 use crate::search::problem::Problem;
 use crate::search::run::Run;
 
@@ -43,41 +43,102 @@ fn share(problem: &Problem<'_>, cell: &Cell) -> f64 {
     sides.product()
 }
 
-pub(super) struct Watch<'w, 'a> {
+/// The cells of one process, or of several, in a few numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct Summary {
+    pub lower: f64,
+    pub share: f64,
+    pub waiting: u64,
+    pub boxes: u64,
+}
+
+impl Summary {
+    pub fn of(run: &Run<'_>) -> Self {
+        let lower = least_lower(run.leaves());
+        run.waiting().fold(
+            Self { lower, share: 0.0, waiting: 0, boxes: run.boxes() },
+            |sum, cell| {
+                sum.with(Self {
+                    lower: cell.lower,
+                    share: share(run.problem, cell),
+                    waiting: 1,
+                    boxes: 0,
+                })
+            },
+        )
+    }
+
+    pub fn with(self, other: Self) -> Self {
+        Self {
+            lower: self.lower.min(other.lower),
+            share: self.share + other.share,
+            waiting: self.waiting + other.waiting,
+            boxes: self.boxes + other.boxes,
+        }
+    }
+}
+
+pub(crate) struct Watch<'w, 'a> {
     observers: &'w RefCell<Vec<Observer<'a>>>,
     began: Instant,
     next: Instant,
+    /// If it is recorded: the count of boxes now and then, and the bounds at that time.
+    pub history: Option<Vec<(u64, Interval)>>,
 }
 
 impl<'w, 'a> Watch<'w, 'a> {
-    pub fn new(observers: &'w RefCell<Vec<Observer<'a>>>, began: Instant) -> Self {
-        Self { observers, began, next: began }
+    pub(super) fn new(
+        observers: &'w RefCell<Vec<Observer<'a>>>,
+        began: Instant,
+        record: bool,
+    ) -> Self {
+        Self { observers, began, next: began, history: record.then(Vec::new) }
+    }
+
+    pub fn is_due(&self, run: &Run<'_>) -> bool {
+        let grown = |history: &Vec<(u64, _)>| {
+            history.last().is_none_or(|last| run.boxes() > last.0 + last.0 / 50)
+        };
+        self.history.as_ref().is_some_and(grown)
+            || !self.observers.borrow().is_empty() && Instant::now() >= self.next
     }
 
     pub fn tick(&mut self, run: &Run<'_>) {
-        if !self.observers.borrow().is_empty() && Instant::now() >= self.next {
-            self.report(run, false);
+        if self.is_due(run) {
+            self.report(run, Summary::of, false);
         }
     }
 
     pub fn finish(&mut self, run: &Run<'_>) {
-        if !self.observers.borrow().is_empty() {
-            self.report(run, true);
+        if self.history.is_some() || !self.observers.borrow().is_empty() {
+            self.report(run, Summary::of, true);
         }
     }
 
-    fn report(&mut self, run: &Run<'_>, finished: bool) {
-        let began = Instant::now();
+    pub fn report(
+        &mut self,
+        run: &Run<'_>,
+        summary: impl FnOnce(&Run<'_>) -> Summary,
+        finished: bool,
+    ) {
+        let (began, summary) = (Instant::now(), summary(run));
         let progress = Progress {
-            value: run.value(),
-            boxes: run.boxes(),
-            waiting: run.waiting().count() as u64,
-            settled: 1.0 - run.waiting().map(|cell| share(run.problem, cell)).sum::<f64>().min(1.0),
+            value: if run.problem.task.optimizes() {
+                run.value_from(summary.lower)
+            } else {
+                Interval::ENTIRE
+            },
+            boxes: summary.boxes,
+            waiting: summary.waiting,
+            settled: 1.0 - summary.share.min(1.0),
             elapsed: self.began.elapsed(),
             finished,
         };
         // A report reads every waiting box, so a large search makes fewer.
         self.next = Instant::now() + INTERVAL.max(20 * began.elapsed());
+        if let Some(history) = &mut self.history {
+            history.push((progress.boxes, progress.value));
+        }
         self.observers.borrow_mut().iter_mut().for_each(|observer| observer(&progress));
     }
 }

@@ -21,6 +21,7 @@ const AFTER_CANCEL: usize = 8192;
 
 /// Why a region is undecided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Reason {
     /// The Jacobian is singular or nearly so, as at a multiple root or on a curve of solutions.
@@ -53,6 +54,7 @@ impl fmt::Display for Reason {
 
 /// A box that may hold any number of solutions. Its `bounds` can be searched again.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Undecided {
     /// The range of each variable.

@@ -55,3 +55,12 @@ pub(crate) fn available() -> impl Iterator<Item = &'static Table> {
     let vector = [None];
     vector.into_iter().flatten().chain([&lanes::portable::TABLE])
 }
+
+/// The back end that searches use: the fastest, but AVX-512 only if `VOPT_AVX512` is set to 1.
+pub(crate) fn chosen() -> &'static Table {
+    static CHOSEN: std::sync::OnceLock<&Table> = std::sync::OnceLock::new();
+    CHOSEN.get_or_init(|| {
+        let widest = std::env::var_os("VOPT_AVX512").is_some_and(|value| value == "1");
+        available().find(|table| widest || table.width < 8).unwrap_or(&lanes::portable::TABLE)
+    })
+}

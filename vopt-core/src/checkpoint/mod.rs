@@ -9,9 +9,9 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::Error;
 use crate::search::problem::Problem;
-use crate::search::run::{Run, State};
+use crate::search::run::State;
+use crate::{Error, Interval};
 pub(crate) use fingerprint::Identity;
 
 fn fault(path: &Path, reason: impl ToString) -> Error {
@@ -100,17 +100,13 @@ impl Checkpoints {
         self.target.is_some() && self.last.elapsed() >= self.interval
     }
 
-    /// A save that fails here is tried again, and the last one is reported.
-    pub fn tick(&mut self, run: &Run<'_>) {
-        if self.is_due() {
-            let _ = self.save(run);
-        }
+    pub fn is_wanted(&self) -> bool {
+        self.target.is_some()
     }
 
-    pub fn save(&mut self, run: &Run<'_>) -> Result<(), Error> {
+    pub fn save(&mut self, start: &[Interval], state: &State) -> Result<(), Error> {
         let Some(target) = &self.target else { return Ok(()) };
-        let saved =
-            target.replace(&format::encode(&target.identity, &run.problem.start, &run.state()));
+        let saved = target.replace(&format::encode(&target.identity, start, state));
         self.last = Instant::now();
         saved.map_err(|error| {
             let _ = fs::remove_file(&target.temporary);

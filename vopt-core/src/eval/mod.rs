@@ -9,7 +9,7 @@ mod jet;
 
 use std::rc::Rc;
 
-pub(crate) use jet::{Jet, Sparse};
+pub(crate) use jet::Jet;
 
 use crate::Interval;
 use crate::batch::{Op, Table};

@@ -46,6 +46,11 @@ impl AsRef<[Interval]> for Cell {
     }
 }
 
+/// The least lower bound of the cells, or ∞ if there are none.
+pub(crate) fn least_lower<'c>(cells: impl Iterator<Item = &'c Cell>) -> f64 {
+    cells.map(|cell| cell.lower).fold(f64::INFINITY, f64::min)
+}
+
 /// Whether two boxes share a point.
 #[inline]
 pub(crate) fn touch(a: &[Interval], b: &[Interval]) -> bool {

@@ -31,6 +31,7 @@ impl Cancel {
 
 /// Why a search ended before it had settled the whole box.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Stop {
     /// The time limit passed.

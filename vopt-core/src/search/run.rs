@@ -94,12 +94,28 @@ impl<'a> Run<'a> {
     pub fn absorb(&mut self, state: State) {
         self.shared.upper.lower(state.upper);
         self.shared.floor.lower(state.floor);
-        self.shared.loose.fetch_add(state.loose, Relaxed);
+        self.shared.loose.fetch_max(state.loose, Relaxed);
         self.reopenings = self.reopenings.max(state.reopenings);
         self.count(state.boxes, state.newton_steps);
-        self.inherited += state.boxes;
         self.workers[0].pool.leaves.extend(state.leaves);
         self.add(state.waiting);
+    }
+
+    /// Goes on from a checkpoint, whose boxes do not count against the limit.
+    pub fn resume(&mut self, state: State) {
+        self.inherited += state.boxes;
+        self.absorb(state);
+    }
+
+    /// Moves out all cells and counts, for another machine to absorb.
+    #[cfg(feature = "mpi")]
+    pub fn take_state(&mut self) -> State {
+        let state = self.state();
+        self.clear();
+        self.settled.clear();
+        self.workers.iter_mut().for_each(|worker| (worker.boxes, worker.newton_steps) = (0, 0));
+        (self.other_work, self.inherited) = ((0, 0), 0);
+        state
     }
 
     /// A copy of all that the run has.
@@ -153,9 +169,8 @@ impl<'a> Run<'a> {
         leaves.filter(move |cell| cell.lower <= upper)
     }
 
-    /// The bounds on the user's optimum, given `cells` that hold every optimizer.
-    pub fn value_from<'c>(&self, cells: impl Iterator<Item = &'c Cell>) -> Interval {
-        let lower = cells.map(|cell| cell.lower).fold(f64::INFINITY, f64::min);
+    /// The bounds on the user's optimum, given the least lower bound of all cells.
+    pub fn value_from(&self, lower: f64) -> Interval {
         let upper = self.shared.upper.get();
         debug_assert!(lower <= upper, "the best point is in no cell");
         let value = Interval::new(lower, upper).unwrap_or(if upper.is_finite() {
@@ -166,21 +181,12 @@ impl<'a> Run<'a> {
         if self.problem.task.negates() { -value } else { value }
     }
 
-    /// The bounds on the user's optimum so far.
-    pub fn value(&self) -> Interval {
-        let optimizes = self.problem.task.optimizes();
-        if optimizes {
-            self.value_from(self.waiting().chain(self.leaves()))
-        } else {
-            Interval::ENTIRE
-        }
-    }
-
     pub fn take_marks(&mut self) -> Vec<Mark> {
         self.workers.iter_mut().flat_map(|worker| worker.marks.drain(..)).collect()
     }
 
     /// Takes out some promising cells, for another machine.
+    #[cfg(feature = "mpi")]
     pub fn spare(&mut self, at_most: usize) -> Vec<Cell> {
         let each = at_most.div_ceil(self.workers.len());
         self.workers.iter_mut().flat_map(|worker| worker.pool.spare(each)).collect()
@@ -217,6 +223,9 @@ impl<'a> Run<'a> {
         }
         self.balance();
         let length = (ALONE * 8u32.pow(self.epochs.min(3))).min(LONGEST_EPOCH);
+        // A history needs the bounds after each of the first rounds.
+        let length =
+            if self.control.marks > 0 && self.epochs < 1000 { Duration::ZERO } else { length };
         self.epochs += 1;
         // A box adds at most one cell, so this keeps an epoch from going far past the memory limit.
         let room = self.control.memory_limit.saturating_sub(self.memory())

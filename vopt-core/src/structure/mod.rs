@@ -10,7 +10,7 @@ mod terms;
 mod tree;
 
 use crate::Interval;
-use crate::search::cell::Cell;
+use crate::search::cell::{Cell, least_lower};
 use crate::search::control::Control;
 use crate::search::run::Run;
 
@@ -54,8 +54,7 @@ fn trial(run: &mut Run<'_>) -> bool {
     let ended = trial.finish(|_| {}).is_none();
     run.count(trial.boxes(), trial.newton_steps());
     run.shared.offer(trial.shared.upper.get(), trial.shared.best().into_iter().flatten());
-    let lower =
-        trial.waiting().chain(trial.leaves()).map(|cell| cell.lower).fold(f64::INFINITY, f64::min);
+    let lower = least_lower(trial.waiting().chain(trial.leaves()));
     run.clear();
     if ended {
         run.add_settled(trial.leaves().cloned());

@@ -1,0 +1,117 @@
+//! Real `mpirun`, on this machine's loopback.
+
+use vopt_examples::benchmarks::{egg_holder, hs71};
+use vopt_examples::papers::{siam, wagon};
+
+use super::critical::census;
+use super::*;
+
+/// Runs `work` on so many ranks, and returns what each one printed.
+fn launch(ranks: usize, work: &str, checkpoint: &std::path::Path) -> Result<Vec<String>, String> {
+    let mut command = Command::new("mpirun");
+    command.args(["-n", &ranks.to_string()]).arg(std::env::current_exe().unwrap());
+    command.env("VOPT_WORK", work).env("VOPT_CHECKPOINT", checkpoint);
+    // Open MPI's settings for a container with few cores and no network. Other libraries ignore them.
+    for (name, value) in [
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+        ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+        ("OMPI_MCA_plm_rsh_agent", "false"),
+        ("OMPI_MCA_oob_tcp_if_include", "lo"),
+        ("OMPI_MCA_btl", "self,tcp"),
+        ("OMPI_MCA_btl_tcp_if_include", "lo"),
+    ] {
+        command.env(name, value);
+    }
+    let output = as_child(&mut command, "ranks::child").output().expect("mpirun is installed");
+    if !output.status.success() {
+        return Err(String::from_utf8_lossy(&output.stderr).into());
+    }
+    let printed = String::from_utf8_lossy(&output.stdout).into_owned();
+    Ok(printed
+        .split("<<")
+        .skip(1)
+        .map(|part| part.split(">>").next().unwrap().to_owned())
+        .collect())
+}
+
+#[test]
+#[ignore = "the child process of the tests below"]
+fn child() {
+    let (Ok(work), Some(path)) = (std::env::var("VOPT_WORK"), std::env::var_os("VOPT_CHECKPOINT"))
+    else {
+        return;
+    };
+    let square = || siam::search(cube(-1.0, 1.0, 2));
+    let answer = match work.as_str() {
+        "all" => {
+            let found = square().critical_points().unwrap();
+            let search = egg_holder::search(cube(-512.0, 512.0, 5)).structure(false);
+            let best = search
+                .observer(|progress| assert!(progress.value.inf() < -3719.72))
+                .minimize()
+                .unwrap();
+            assert_value(&best, "-3719.7248363");
+            assert_value(&hs71::minimize_global(cube(1.0, 5.0, 4)).unwrap(), "17.0140173");
+            let roots = wagon::roots(roots::WAGON).unwrap().roots.len();
+            let shared = best.stats.ranks == 1 || best.stats.bytes_sent > 2000;
+            format!(
+                "{:?} {roots} {} {} {shared}",
+                census(&found),
+                best.regions.len(),
+                best.stats.ranks
+            )
+        }
+        "stop" => square()
+            .checkpoint(path)
+            .checkpoint_interval(Default::default())
+            .box_limit(15_000)
+            .critical_points()
+            .unwrap()
+            .is_complete()
+            .to_string(),
+        "resume" => format!("{:?}", census(&square().resume(path).critical_points().unwrap())),
+        "differ" => {
+            let rank = square().minimize().unwrap().stats.rank;
+            let own = || siam::search(cube(-1.0, 1.0 + rank as f64, 2));
+            let refused =
+                own().minimize().is_err() && square().resume("no such file").minimize().is_err();
+            format!("{refused} {}", own().alone().minimize().unwrap().stats.ranks)
+        }
+        _ => {
+            let rank = square().minimize().unwrap().stats.rank;
+            square()
+                .observer(|_| assert_eq!(rank, 0, "one rank fails"))
+                .critical_points()
+                .unwrap()
+                .to_string()
+        }
+    };
+    println!("<<{answer}>>");
+}
+
+#[test]
+fn any_number_of_ranks_gets_the_answers_of_one_process() {
+    for ranks in [1, 2, 4] {
+        assert_eq!(
+            launch(ranks, "all", "".as_ref()).unwrap(),
+            vec![format!("[693, 667, 1360] 73 1 {ranks} true"); ranks]
+        );
+    }
+}
+
+#[test]
+fn a_checkpoint_resumes_on_another_number_of_ranks() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("search");
+    assert_eq!(launch(4, "stop", &path).unwrap(), ["false"; 4]);
+    assert_eq!(launch(2, "resume", &path).unwrap(), ["[693, 667, 1360]"; 2]);
+    assert_eq!(launch(1, "resume", &path).unwrap(), ["[693, 667, 1360]"]);
+}
+
+#[test]
+fn ranks_that_differ_or_fail_do_not_hang() {
+    assert_eq!(launch(2, "differ", "".as_ref()).unwrap(), ["true 1"; 2]);
+    assert!(launch(2, "panic", "".as_ref()).unwrap_err().contains("one rank fails"));
+}

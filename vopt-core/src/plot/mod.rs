@@ -1,0 +1,182 @@
+//! SVG pictures of a result. They illustrate, and prove nothing.
+
+mod canvas;
+mod contour;
+mod landscape;
+mod record;
+
+use crate::search::problem::Task;
+use crate::{
+    Bounds, CriticalPoints, Error, Interval, Kind, Optimum, Roots, Search, Stats, Undecided,
+};
+use canvas::{BLACK, BLUE, GREEN, Marker, Shape, VERMILION};
+
+/// A result that can be drawn: an [`Optimum`], [`CriticalPoints`] or [`Roots`]. This trait is sealed.
+pub trait Drawable: sealed::Sealed {}
+
+mod sealed {
+    pub struct Content<'r>(pub(super) super::Content<'r>);
+
+    pub trait Sealed {
+        fn content(&self) -> Content<'_>;
+    }
+}
+
+/// Boxes that are drawn alike.
+struct Series<'r> {
+    label: &'static str,
+    marker: Marker,
+    boxes: Vec<&'r [Interval]>,
+}
+
+struct Content<'r> {
+    series: Vec<Series<'r>>,
+    stats: &'r Stats,
+}
+
+fn series<'r, T: AsRef<[Interval]> + 'r>(
+    label: &'static str,
+    marker: Marker,
+    items: impl IntoIterator<Item = &'r T>,
+) -> Series<'r> {
+    Series { label, marker, boxes: items.into_iter().map(AsRef::as_ref).collect() }
+}
+
+fn with_undecided<'r>(
+    mut found: Vec<Series<'r>>,
+    undecided: &'r [Undecided],
+    stats: &'r Stats,
+) -> sealed::Content<'r> {
+    found.push(series("undecided", Marker(Shape::Square, BLACK), undecided));
+    sealed::Content(Content { series: found, stats })
+}
+
+impl Drawable for Optimum {}
+impl sealed::Sealed for Optimum {
+    fn content(&self) -> sealed::Content<'_> {
+        with_undecided(
+            vec![series("optimizers", Marker(Shape::Disc, VERMILION), &self.regions)],
+            &[],
+            &self.stats,
+        )
+    }
+}
+
+impl Drawable for CriticalPoints {}
+impl sealed::Sealed for CriticalPoints {
+    fn content(&self) -> sealed::Content<'_> {
+        let kinds = [
+            (Kind::Minimum, "minima", Marker(Shape::Disc, BLUE)),
+            (Kind::Maximum, "maxima", Marker(Shape::Triangle, VERMILION)),
+            (Kind::Saddle, "saddles", Marker(Shape::Cross, BLACK)),
+            (Kind::Unknown, "others", Marker(Shape::Square, GREEN)),
+        ];
+        let found = kinds.map(|(kind, label, marker)| {
+            series(label, marker, self.points.iter().filter(move |point| point.kind == kind))
+        });
+        with_undecided(found.into(), &self.undecided, &self.stats)
+    }
+}
+
+impl Drawable for Roots {}
+impl sealed::Sealed for Roots {
+    fn content(&self) -> sealed::Content<'_> {
+        with_undecided(
+            vec![series("roots", Marker(Shape::Disc, BLACK), &self.roots)],
+            &self.undecided,
+            &self.stats,
+        )
+    }
+}
+
+/// The settings of a picture. [`Search::plot`] makes one.
+#[must_use = "a plot draws nothing until one of its pictures is asked for"]
+pub struct Plot<'p> {
+    problem: Result<crate::search::problem::Problem<'p>, Error>,
+    content: Content<'p>,
+    title: String,
+    pair: [usize; 2],
+    window: Option<Result<Vec<Interval>, Error>>,
+}
+
+impl<K> Search<'_, K> {
+    /// Prepares pictures of a result of this search.
+    pub fn plot<'p>(&'p self, result: &'p impl Drawable) -> Plot<'p> {
+        let mut content = result.content().0;
+        content.series.retain(|series| !series.boxes.is_empty());
+        Plot {
+            problem: self.problem(Task::Roots),
+            content,
+            title: String::new(),
+            pair: [0, 1],
+            window: None,
+        }
+    }
+}
+
+/// The part of the space that a picture shows.
+struct View {
+    /// One variable, or two.
+    variables: Vec<usize>,
+    ranges: Vec<Interval>,
+    names: Vec<String>,
+}
+
+impl Plot<'_> {
+    /// The text above the picture.
+    pub fn title(mut self, title: &str) -> Self {
+        self.title = title.into();
+        self
+    }
+
+    /// The variables that run across and up, counted from 0. The default is the first two. The
+    /// others are held at the first point of the result.
+    pub fn pair(mut self, across: usize, up: usize) -> Self {
+        self.pair = [across, up];
+        self
+    }
+
+    /// Shows this range of each variable. The default is the search's box, which must then be bounded.
+    pub fn window(mut self, bounds: impl Bounds) -> Self {
+        self.window = Some(bounds.intervals());
+        self
+    }
+
+    fn problem(&self) -> Result<&crate::search::problem::Problem<'_>, Error> {
+        self.problem.as_ref().map_err(Error::clone)
+    }
+
+    fn view(&self) -> Result<View, Error> {
+        let problem = self.problem()?;
+        let count = problem.variables;
+        let window = self.window.clone().unwrap_or_else(|| Ok(problem.start.to_vec()))?;
+        let marks = self.content.stats.record.iter().flat_map(|record| record.marks.first());
+        if window.len() != count {
+            return Err(Error::WrongCount { expected: count, given: window.len() });
+        }
+        if self.content.series.iter().any(|series| series.boxes[0].len() != count)
+            || marks.into_iter().any(|mark| mark.ranges.len() < count)
+        {
+            return Err(Error::argument(
+                "result",
+                "it has another number of variables than the search",
+            ));
+        }
+        let variables = if count == 1 { vec![0] } else { self.pair.to_vec() };
+        if variables.iter().any(|&i| i >= count) || self.pair[0] == self.pair[1] {
+            return Err(Error::argument(
+                "pair",
+                format!("it must be two different variables below {count}"),
+            ));
+        }
+        let ranges: Vec<_> = variables.iter().map(|&i| window[i]).collect();
+        if !ranges.iter().all(|&range| canvas::can_show(range)) {
+            return Err(Error::argument(
+                "window",
+                "a variable's range is unbounded or too thin to show; call `window`",
+            ));
+        }
+        let names = problem.program.names(count);
+        Ok(View { names: variables.iter().map(|&i| names[i].clone()).collect(), variables, ranges })
+    }
+}

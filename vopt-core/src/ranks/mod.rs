@@ -1,0 +1,225 @@
+//! One search over the processes of `mpirun`.
+//!
+//! After each epoch the ranks exchange their bounds and the sizes of their pools, and those with
+//! many cells send some to those with few. At the end every rank gets all that is left, and draws
+//! the same conclusions from it. So a solution on a border between ranks is no special case.
+
+mod link;
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::Error;
+use crate::api::watch::{Summary, Watch};
+use crate::checkpoint::{Checkpoints, Identity, format};
+use crate::search::control::{Control, Stop};
+use crate::search::run::{Run, State};
+use link::Link;
+
+/// The most cells in one transfer.
+const PARCEL: usize = 2048;
+const STOPS: [Stop; 5] =
+    [Stop::TimeLimit, Stop::BoxLimit, Stop::MemoryLimit, Stop::Cancelled, Stop::FirstFound];
+
+pub(crate) struct Team {
+    link: Link,
+    /// Marks each message as one of this problem.
+    identity: Identity,
+    /// The count of loose leaves that all ranks last agreed on.
+    loose: u64,
+}
+
+/// What all ranks know after an exchange.
+struct Status {
+    waiting: Vec<u64>,
+    stop: Option<Stop>,
+    report: bool,
+    save: bool,
+}
+
+impl Team {
+    pub fn join() -> Option<Self> {
+        Some(Self {
+            link: Link::open()?,
+            identity: Identity { task: 0, function: 0, data: 0 },
+            loose: 0,
+        })
+    }
+
+    /// This rank's part of the limits.
+    pub fn share_of(&self, control: Control) -> Control {
+        let part = control.box_limit / self.link.size() as u64;
+        Control {
+            box_limit: if control.box_limit == u64::MAX { u64::MAX } else { part },
+            ..control
+        }
+    }
+
+    /// The rank, the number of ranks, and the bytes sent.
+    pub fn tally(&self) -> (usize, usize, u64) {
+        (self.link.rank(), self.link.size(), self.link.sent)
+    }
+
+    fn send(&mut self, to: usize, run: &Run<'_>, state: &State) {
+        self.link.send(to, &format::encode(&self.identity, &run.problem.start, state));
+    }
+
+    fn receive(&self, from: usize, run: &Run<'_>) -> State {
+        format::decode(&self.link.receive(from), &self.identity, &run.problem.start)
+            .expect("MPI delivers what was sent")
+    }
+
+    /// Checks that all ranks have one problem, since cells of another would forge a proof.
+    fn agree(&mut self, run: &Run<'_>) -> Result<(), Error> {
+        self.identity = Identity::of(run.problem);
+        let hash = twox_hash::XxHash3_128::oneshot(&format::encode(
+            &self.identity,
+            &run.problem.start,
+            &State::default(),
+        ));
+        let all = self.link.exchange([hash as u64, (hash >> 64) as u64]);
+        let reason = "the MPI ranks have different functions, parameters, bounds or tasks; use `alone()` for separate searches";
+        if all.iter().all(|hash| *hash == all[0]) {
+            Ok(())
+        } else {
+            Err(Error::Unsupported { reason })
+        }
+    }
+
+    fn status(&mut self, run: &mut Run<'_>, report: bool, save: bool) -> Status {
+        let stop = run.limit().and_then(|stop| STOPS.iter().position(|&known| known == stop));
+        let (shared, waiting) = (&run.shared, run.waiting_count() as u64);
+        let all = self.link.exchange([
+            shared.upper.get().to_bits(),
+            shared.floor.get().to_bits(),
+            shared.loose.load(Relaxed).wrapping_sub(self.loose),
+            waiting,
+            stop.map_or(u64::MAX, |stop| stop as u64),
+            u64::from(report) | u64::from(save) << 1,
+        ]);
+        for [upper, floor, loose, ..] in &all {
+            shared.upper.lower(f64::from_bits(*upper));
+            shared.floor.lower(f64::from_bits(*floor));
+            self.loose = self.loose.wrapping_add(*loose);
+        }
+        shared.loose.store(self.loose, Relaxed);
+        let flags = all.iter().fold(0, |flags, words| flags | words[5]);
+        Status {
+            waiting: all.iter().map(|words| words[3]).collect(),
+            stop: all.iter().find_map(|words| STOPS.get(words[4] as usize).copied()),
+            report: flags & 1 != 0,
+            save: flags & 2 != 0,
+        }
+    }
+
+    /// Pairs the fullest rank with the emptiest, the next with the next, and so on.
+    fn rebalance(&mut self, run: &mut Run<'_>, waiting: &[u64]) {
+        let mut order: Vec<_> = (0..waiting.len()).collect();
+        order.sort_by_key(|&rank| waiting[rank]);
+        let pairs = order.iter().zip(order.iter().rev()).take(order.len() / 2);
+        for (&poor, &rich) in pairs.filter(|&(&poor, &rich)| 4 * waiting[poor] + 1 < waiting[rich])
+        {
+            if self.link.rank() == rich {
+                let none = f64::INFINITY;
+                let parcel = State {
+                    waiting: run.spare(PARCEL),
+                    upper: none,
+                    floor: none,
+                    ..State::default()
+                };
+                self.send(poor, run, &parcel);
+            } else if self.link.rank() == poor {
+                run.add(self.receive(rich, run).waiting);
+            }
+        }
+    }
+
+    /// Rank 0 gets the states of all the others.
+    fn gather(&mut self, run: &Run<'_>, own: impl FnOnce() -> State) -> Vec<State> {
+        if self.link.rank() > 0 {
+            self.send(0, run, &own());
+            return Vec::new();
+        }
+        (1..self.link.size()).map(|from| self.receive(from, run)).collect()
+    }
+
+    /// Moves every cell to rank 0.
+    fn collect(&mut self, run: &mut Run<'_>) {
+        let own = (self.link.rank() > 0).then(|| run.take_state());
+        self.gather(run, || own.unwrap_or_default())
+            .into_iter()
+            .for_each(|state| run.absorb(state));
+    }
+
+    fn save(&mut self, run: &Run<'_>, checkpoints: &mut Checkpoints) {
+        let others = self.gather(run, || run.state());
+        if self.link.rank() == 0 {
+            let mut whole = Run::new(run.problem, run.control);
+            others.into_iter().chain([run.state()]).for_each(|state| whole.absorb(state));
+            // A save that fails is tried again, and the last one is reported.
+            let _ = checkpoints.save(&run.problem.start, &whole.state());
+        }
+    }
+
+    fn summary(&mut self, run: &Run<'_>) -> Summary {
+        let own = Summary::of(run);
+        let all =
+            self.link.exchange([own.lower.to_bits(), own.share.to_bits(), own.waiting, own.boxes]);
+        let read = |[lower, share, waiting, boxes]: [u64; 4]| Summary {
+            lower: f64::from_bits(lower),
+            share: f64::from_bits(share),
+            waiting,
+            boxes,
+        };
+        all.into_iter().map(read).reduce(Summary::with).unwrap_or(own)
+    }
+
+    /// Rank 0 calls `begin`. On return, the run of each rank holds all that is left.
+    pub fn search<'w, 'a>(
+        &mut self,
+        run: &mut Run<'_>,
+        watch: &mut Watch<'w, 'a>,
+        begin: impl FnOnce(&mut Run<'_>, &mut Watch<'w, 'a>) -> Result<Checkpoints, Error>,
+    ) -> Result<(Option<Stop>, Checkpoints), Error> {
+        self.agree(run)?;
+        let leads = self.link.rank() == 0;
+        let begun = if leads {
+            begin(run, watch)
+        } else {
+            Checkpoints::new(run.problem, None, Default::default())
+        };
+        let failed = self.link.exchange([u64::from(begun.is_err())])[0] != [0];
+        let mut checkpoints = begun?;
+        if failed {
+            return Err(Error::Unsupported {
+                reason: "rank 0 cannot use the checkpoint, and has the reason",
+            });
+        }
+        let stop = loop {
+            let status = self.status(run, watch.is_due(run), checkpoints.is_due());
+            if status.report {
+                watch.report(run, |run| self.summary(run), false);
+            }
+            if status.waiting.iter().all(|&waiting| waiting == 0) {
+                self.collect(run);
+                if self.link.exchange([u64::from(leads && run.reopen())])[0] == [0] {
+                    break None;
+                }
+            } else if status.stop.is_some() {
+                self.collect(run);
+                break status.stop;
+            } else {
+                if status.save {
+                    self.save(run, &mut checkpoints);
+                }
+                self.rebalance(run, &status.waiting);
+                run.epoch();
+            }
+        };
+        let state = if leads { run.take_state() } else { self.receive(0, run) };
+        for to in (1..self.link.size()).filter(|_| leads) {
+            self.send(to, run, &state);
+        }
+        run.absorb(state);
+        Ok((stop, checkpoints))
+    }
+}

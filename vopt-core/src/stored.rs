@@ -1,0 +1,102 @@
+//! The forms in which serde writes results. `docs/long-searches.md` describes them.
+
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::Interval;
+
+/// The version of the form of a result.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Version;
+
+const VERSION: u32 = 1;
+
+impl Serialize for Version {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        VERSION.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Version {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match u32::deserialize(deserializer)? {
+            VERSION => Ok(Self),
+            other => Err(D::Error::custom(format!(
+                "a result of version {other}; this vopt reads version {VERSION}"
+            ))),
+        }
+    }
+}
+
+/// The two ends. A format for people gets them as text: JSON has no infinity, and many of its
+/// readers round numbers.
+impl Serialize for Interval {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let ends = [self.inf(), self.sup()];
+        match serializer.is_human_readable() {
+            true => ends.map(|end| format!("{end:?}")).serialize(serializer),
+            false => ends.serialize(serializer),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Interval {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let [lo, hi] = if deserializer.is_human_readable() {
+            let end = |text: String| {
+                text.parse().map_err(|_| D::Error::custom(format!("{text:?} is not a double")))
+            };
+            let [lo, hi] = <[String; 2]>::deserialize(deserializer)?.map(end);
+            [lo?, hi?]
+        } else {
+            <[f64; 2]>::deserialize(deserializer)?
+        };
+        let empty = (lo, hi) == (Self::EMPTY.inf(), Self::EMPTY.sup());
+        if empty { Ok(Self::EMPTY) } else { Self::new(lo, hi).map_err(D::Error::custom) }
+    }
+}
+
+/// A vector as a list, whatever nalgebra's own form is.
+pub(crate) mod vector {
+    use nalgebra::DVector;
+
+    use super::{Deserialize, Deserializer, Interval, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(
+        vector: &DVector<Interval>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        vector.as_slice().serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<DVector<Interval>, D::Error> {
+        Vec::deserialize(deserializer).map(DVector::from_vec)
+    }
+}
+
+/// A square matrix as a list of rows.
+pub(crate) mod matrix {
+    use nalgebra::DMatrix;
+    use serde::de::Error as _;
+
+    use super::{Deserialize, Deserializer, Interval, Serializer};
+
+    pub fn serialize<S: Serializer>(
+        matrix: &DMatrix<Interval>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(matrix.row_iter().map(|row| row.iter().copied().collect::<Vec<_>>()))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<DMatrix<Interval>, D::Error> {
+        let rows = Vec::<Vec<Interval>>::deserialize(deserializer)?;
+        if rows.iter().any(|row| row.len() != rows.len()) {
+            return Err(D::Error::custom("the Hessian is not square"));
+        }
+        Ok(DMatrix::from_fn(rows.len(), rows.len(), |i, j| rows[i][j]))
+    }
+}
