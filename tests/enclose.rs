@@ -90,6 +90,14 @@ fn the_dag_example_matches_schichl_and_neumaier() {
     let after = search.propagate(interval(f64::NEG_INFINITY, -96.0), &centre).unwrap();
     assert_all_within(&after.gradient, &[(-16.0, 24.0), (-72.0, -32.0), (-60.0, -32.0)]);
     assert_all_within(&after.slopes, &[(0.0, 24.0), (-64.0, -40.0), (-56.0, -40.0)]);
+    // That slope of yz moves z first. Their figure after propagation moves y first.
+    #[objective]
+    fn mirrored(x: f64, y: f64, z: f64) -> f64 {
+        (4.0 * x - z * y) * (x * y + z)
+    }
+    let search = mirrored::search([1.0..=2.0, 3.0..=4.0, 3.0..=4.0]);
+    let slopes = search.propagate(interval(f64::NEG_INFINITY, -96.0), &centre).unwrap().slopes;
+    assert_all_within(&slopes, &[(0.0, 24.0), (-64.0, -48.0), (-56.0, -32.0)]);
     // At (1, 4, 4) the value is −96, and the gradient is (−16, −44, −44).
     assert!(after.gradient.iter().zip([-16.0, -44.0, -44.0]).all(|(g, exact)| g.contains(exact)));
 }

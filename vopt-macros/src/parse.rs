@@ -88,8 +88,7 @@ impl Argument {
         let shape = Shape::of(referent(&ty));
         let has_floats = shape.any(&|part| *part == Shape::Float);
         let is_known = !shape.any(&|part| matches!(part, Shape::Data | Shape::Matrix));
-        let is_generic = has_floats && is_known;
-        let is_data = marked || !is_generic;
+        let is_generic = is_known && (has_floats || matches!(shape, Shape::Array(..))); let is_data = marked || !is_generic || !has_floats;
         // A helper's caller may have computed what it passes as data.
         let computed = !is_data || kind == Kind::Function && shape == Shape::Float;
         let shape = shape.map(&|part| match part {
@@ -159,7 +158,7 @@ impl Function {
                     );
                 }
             }
-            arguments.push(Argument { is_data: marked || argument.is_data, ..argument });
+            arguments.push(argument);
         }
 
         let signature = &item.sig;

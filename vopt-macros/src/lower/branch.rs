@@ -56,7 +56,7 @@ impl Lowering<'_> {
         match inner(condition) {
             Expr::Let(binding) => {
                 let value = self.expr(&binding.expr);
-                let Some(tokens) = self.scrutinee(&binding.expr, value) else {
+                let Some((tokens, shape)) = self.scrutinee(&binding.expr, value) else {
                     self.scoped(|this| {
                         (this.bind_nothing(&binding.pat, &Value::Refused), yes(this))
                     });
@@ -65,7 +65,7 @@ impl Lowering<'_> {
                 self.before_fork();
                 let mut pattern = TokenStream::new();
                 let matched = self.arm(|this| {
-                    pattern = this.data_pattern(&binding.pat, true);
+                    pattern = this.data_pattern(&binding.pat, &shape, true);
                     yes(this)
                 });
                 let arms = vec![matched, self.arm(no)];
@@ -343,16 +343,23 @@ impl Lowering<'_> {
         }
     }
 
-    /// The data that a pattern is matched against.
-    fn scrutinee(&mut self, expr: &Expr, value: Value) -> Option<TokenStream> {
-        let is_exact = |shape: Shape| {
-            !shape.any(&|part| matches!(part, Shape::Float | Shape::Real(_) | Shape::Truth(_)))
-        };
-        let tokens = value.plain().filter(|_| self.shape_of(&value).is_some_and(is_exact));
-        if tokens.is_none() && !value.is_refused() {
-            self.refuse(expr, "patterns can test only integers, conditions and enums of the data; use `if` with a comparison");
+    /// What a pattern is matched against, and the shape of the names that it binds.
+    fn scrutinee(&mut self, expr: &Expr, value: Value) -> Option<(TokenStream, Shape)> {
+        let is_number = |part: &Shape| matches!(part, Shape::Float | Shape::Real(_) | Shape::Truth(_));
+        match (self.shape_of(&value), value.plain()) {
+            _ if value.is_refused() => None,
+            (Some(shape), Some(plain)) if !shape.any(&is_number) => {
+                if shape.any(&|part| matches!(part, Shape::Any(_))) {
+                    let bound = Shape::Any(shape.varies());
+                    return Some((self.store(&[(value, shape)]).remove(0), bound));
+                }
+                Some((plain, if shape == Shape::Int { shape } else { Shape::Data }))
+            }
+            _ => {
+                self.refuse(expr, "patterns can test only integers, conditions and enums of the data; use `if` with a comparison");
+                None
+            }
         }
-        tokens
     }
 
     pub(super) fn match_arms(&mut self, choice: &ExprMatch) -> Value {
@@ -365,13 +372,13 @@ impl Lowering<'_> {
             let (yes, no) = if flag.value { (first, second) } else { (second, first) };
             return self.choose(value, &|this| this.expr(&yes.body), &|this| this.expr(&no.body));
         }
-        let Some(tokens) = self.scrutinee(&choice.expr, value) else { return Value::Refused };
+        let Some((tokens, shape)) = self.scrutinee(&choice.expr, value) else { return Value::Refused };
         self.before_fork();
         let (mut heads, mut arms) = (Vec::new(), Vec::new());
         for arm in &choice.arms {
             self.is_conditional(&arm.attrs);
             arms.push(self.arm(|this| {
-                let pattern = this.data_pattern(&arm.pat, true);
+                let pattern = this.data_pattern(&arm.pat, &shape, true);
                 let guard = arm.guard.as_ref().map(|(word, guard)| {
                     let before = this.state.clone();
                     let frozen = this.frozen.replace((before.vars.len(), "a guard cannot assign; do that in the arm"));
@@ -404,7 +411,7 @@ impl Lowering<'_> {
         }
         match (pattern, value.plain()) {
             (_, Some(tokens)) if is_plain => {
-                let pattern = self.data_pattern(pattern, true);
+                let pattern = self.data_pattern(pattern, &Shape::Data, true);
                 self.emit(quote!(let #pattern = #tokens else { #out };));
             }
             _ => {

@@ -37,6 +37,7 @@ struct Source {
     tokens: TokenStream,
     item: Item,
     known: Option<Vec<Value>>,
+is_endless: bool,
 }
 
 /// An adaptor that changes how many items there are, and any that follows one.
@@ -76,9 +77,7 @@ impl Source {
         };
         Some(Self {
             tokens: Value::Range(range.clone().into()).plain()?,
-            item: Item::Owned(Shape::Int),
-            known,
-        })
+            item: Item::Owned(Shape::Int), known, is_endless: range.end.is_none() })
     }
 
     fn indices(length: Value) -> Option<Self> {
@@ -97,9 +96,7 @@ impl Source {
             .map(|(a, b)| a.into_iter().zip(b).map(|(a, b)| pair(a, b)).collect());
         Self {
             tokens: quote!(::core::iter::zip(#a, #b)),
-            item: Item::Pair(self.item.into(), other.item.into()),
-            known,
-        }
+            item: Item::Pair(self.item.into(), other.item.into()), known, is_endless: self.is_endless && other.is_endless }
     }
 }
 
@@ -144,7 +141,7 @@ impl Lowering<'_> {
             (Shape::Matrix, _, tokens) => (quote!(#tokens.iter()), Item::Borrowed(Shape::Float)),
             (_, _, tokens) => (quote!(#tokens.iter()), Item::Owned(Shape::Data)),
         };
-        Some(Source { tokens, item, known: None })
+        Some(Source { tokens, item, known: None, is_endless: false })
     }
 
     /// `IntoIterator::into_iter(value)`. Reports why there is none.
@@ -155,7 +152,7 @@ impl Lowering<'_> {
             Value::Range(range) => Source::of_range(&range)?,
             Value::Rust(Rust { tokens, shape: Shape::Data, .. }) => {
                 let tokens = quote!(::core::iter::IntoIterator::into_iter(::core::clone::Clone::clone(&#tokens)));
-                Source { tokens, item: Item::Owned(Shape::Data), known: None }
+                Source { tokens, item: Item::Owned(Shape::Data), known: None, is_endless: false }
             }
             Value::Place(_) => self.references(value)?,
             Value::Ref(_) => {
@@ -213,8 +210,7 @@ impl Lowering<'_> {
             Source {
                 tokens: quote!(#sequence.#method(#size)),
                 item: Item::Owned(shape),
-                known: None,
-            }
+                known: None, is_endless: false }
             .into(),
         )
     }
@@ -274,7 +270,7 @@ impl Lowering<'_> {
             let other = self.iterator(argument)?;
             return Some(source.zipped(self.arranged(other)?));
         }
-        let (Source { tokens, mut item, known }, method) = (source, format_ident!("{name}"));
+        let (Source { tokens, mut item, known, is_endless }, method) = (source, format_ident!("{name}"));
         let known = known.and_then(|known| {
             let items = known.into_iter();
             Some(match (name, &argument) {
@@ -293,13 +289,20 @@ impl Lowering<'_> {
         }
         let count = if let Value::Unset = argument { None } else { Some(argument.plain()?) };
         Some(Source {
-            tokens: quote!(::core::iter::Iterator::#method(#tokens, #count)),
-            item,
-            known,
-        })
+            tokens: quote!(::core::iter::Iterator::#method(#tokens, #count)), item, known, is_endless: is_endless && name != "take" })
     }
 
-    /// The driver's item as a value, in the form that `known` lists them.
+    /// Hands the arrays that items come from to the driver, once, before its loop.
+fn for_driver(&mut self, item: &Item) -> Item {
+match item {
+Item::Element(array @ Value::Array(..)) => Item::Element(self.resident(array.clone()).map_or(Value::Refused, Value::Rust)),
+Item::Pair(a, b) => Item::Pair(self.for_driver(a).into(), self.for_driver(b).into()),
+Item::Mapped(inner, function) => Item::Mapped(self.for_driver(inner).into(), function.clone()),
+other => other.clone(),
+}
+}
+
+/// The driver's item as a value, in the form that `known` lists them.
     fn raw_item(&mut self, item: &Item, tokens: TokenStream) -> Value {
         match item {
             Item::Owned(shape) => self.wrap(Rust::new(tokens, shape.clone())),
@@ -337,8 +340,8 @@ impl Lowering<'_> {
     fn call_pure(&mut self, function: &Value, item: Value) -> Value {
         let why = "the closure of an adaptor cannot have effects; use a `for` loop";
         let frozen = self.frozen.replace((self.state.vars.len(), why));
-        let value = self.apply(function, vec![item]);
-        self.frozen = frozen;
+        let outer = std::mem::replace(&mut self.in_adaptor, true);
+let value = self.apply(function, vec![item]); (self.frozen, self.in_adaptor) = (frozen, outer);
         value
     }
 
@@ -405,10 +408,10 @@ impl Lowering<'_> {
             self.copies = copies;
             return;
         }
-        let (name, tokens) = (self.fresh(), &source.tokens);
-        self.repeat_while(label, &quote!(for #name in #tokens), &mut |this| {
-            let raw = this.raw_item(&source.item, quote!(#name));
-            let item = this.realize(&source.item, raw);
+        let (name, tokens, item) = (self.fresh(), &source.tokens, self.for_driver(&source.item));
+self.repeat_while(label, &quote!(for #name in #tokens), source.is_endless, &mut |this| {
+let raw = this.raw_item(&item, quote!(#name));
+let item = this.realize(&item, raw);
             this.pass_on(stages, item, may_unroll, each);
             Value::unit()
         });

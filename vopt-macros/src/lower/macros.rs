@@ -69,8 +69,7 @@ impl Lowering<'_> {
         if self.is_guarded() {
             return self.refuse(call, "a constraint cannot stand under a condition on the variables; move it before the `if`, and choose its sides with `if`");
         }
-        if let Some((_, why)) = self.frozen.filter(|frozen| frozen.1.contains("adaptor")) {
-            return self.refuse(call, why);
+        if self.in_adaptor { return self.refuse(call, "a constraint cannot stand in the closure of an adaptor; use a `for` loop");
         }
         self.constraint(condition);
         Value::unit()

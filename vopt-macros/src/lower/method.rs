@@ -181,14 +181,11 @@ impl Lowering<'_> {
             (Value::Rust(Rust { shape: Shape::Any(_), .. }), "pow") => {
                 self.integer_method(&receiver, method, &arguments)
             }
-            (Value::Rust(_), "pow") if is_data => {
-                self.integer_method(&receiver, method, &arguments)
-            }
             (Value::Rust(_) | Value::Array(..), _) => {
                 self.array_method(written, receiver, name, arguments, ty)
             }
-            // `first` and `last` give the element itself.
-            (_, "unwrap" | "expect" | "copied" | "cloned") => Some(receiver),
+            (Value::Present(inner), "unwrap" | "expect") => Some((**inner).clone()),
+(Value::Present(inner), "copied" | "cloned") => Some(Value::Present(self.deref((**inner).clone()).into())),
             _ => None,
         }
     }
@@ -284,16 +281,12 @@ impl Lowering<'_> {
                 Some(self.operate(syn::parse_quote!(==), length, Value::index(0)))
             }
             ("as_slice" | "as_ref", []) => Some(array.borrowed()),
-            ("to_vec", []) if array.has_shape(&Shape::Data) => {
-                let (tokens, _) = self.resident(array)?.elements()?;
-                Some(Value::rust(quote!((*#tokens)), Shape::array(Shape::Data)))
-            }
-            ("to_vec", []) => Some(self.settle(array)),
-            ("first", []) => Some(self.index(array, Value::index(0)).borrowed()),
+            ("to_vec", []) => Some(self.settle(array.as_array())),
+            ("first", []) => Some(Value::Present(self.index(array, Value::index(0)).borrowed().into())),
             ("last", []) => {
                 let length = self.length_of(array.clone());
                 let last = self.operate(syn::parse_quote!(-), length, Value::index(1));
-                Some(self.index(array, last).borrowed())
+                Some(Value::Present(self.index(array, last).borrowed().into()))
             }
             ("split_at", [middle]) => {
                 let part = |(start, end)| {
@@ -306,10 +299,10 @@ impl Lowering<'_> {
             }
             ("map", [function]) => Some(self.elementwise(vec![array], function.clone())),
             ("sum", []) => {
-                let iter = self.iterator(array.borrowed())?;
+                let iter = self.iterator(array.as_array().borrowed())?;
                 Some(self.total(&iter, true, ty))
             }
-            _ => self.vector_method(&array, name, &arguments),
+            _ => self.vector_method(&array.as_array(), name, &arguments),
         }
     }
 }

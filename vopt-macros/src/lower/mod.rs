@@ -114,7 +114,9 @@ struct Lowering<'f> {
     guards: Vec<(Id, usize)>,
     /// Variables below this cannot be assigned, and why.
     frozen: Option<(VarId, &'static str)>,
-    /// How many copies of the current code unrolling makes.
+    /// Whether this is the closure of an adaptor.
+in_adaptor: bool,
+/// How many copies of the current code unrolling makes.
     copies: usize,
     /// Changes whenever an array of the driver may have changed.
     epoch: usize,
@@ -236,7 +238,7 @@ pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
         inlined: Vec::new(),
         expected_length: None,
         guards: Vec::new(),
-        frozen: None,
+        frozen: None, in_adaptor: false,
         copies: 1,
         epoch: 0,
         counter: 0,

@@ -250,7 +250,7 @@ impl Lowering<'_> {
             return Value::Number(self.literal(literal));
         }
         let real = match self.source.meaning(&names) {
-            _ if is_container => None,
+            _ if is_container || owner.starts_with(char::is_uppercase) => None,
             Meaning::Standard(literal) => {
                 let literal: TokenStream =
                     literal.to_string().parse().expect("a literal is valid Rust");

@@ -101,12 +101,12 @@ impl Lowering<'_> {
         match (Shape::of(ty), value.plain()) {
             _ if value.is_refused() => value,
             (Shape::Float, _) => self.float_of(value),
-            (Shape::Int, Some(plain)) => match value {
+            (Shape::Int, Some(plain)) if !self.varies(&value) => match value {
                 Value::Int(n, _) if n < 128 => self.ascribe(value, ty),
                 _ => Value::rust(quote!((#plain as #ty)), Shape::Int),
             },
-            (Shape::Int, None) if self.varies(&value) => self.refuse(cast, "this depends on the variables, so it cannot become an integer; stay in `f64`, with `floor`, `round` or an `if`"),
-            (Shape::Int, None) => self.refuse(cast, "vopt has only an enclosure of this number, so it cannot become an integer; compute the integer outside, and pass it as a `#[param]`"),
+            (Shape::Int, _) if self.varies(&value) => self.refuse(cast, "this depends on the variables, so it cannot become an integer; stay in `f64`, with `floor`, `round` or an `if`"),
+            (Shape::Int, _) => self.refuse(cast, "vopt has only an enclosure of this number, so it cannot become an integer; compute the integer outside, and pass it as a `#[param]`"),
             _ if is_float || quote!(#ty).to_string() == "f32" => self.refuse(cast, "this cast rounds in a way that vopt does not enclose; stay in `f64`"),
             _ => self.refuse(cast, "vopt cannot see what this type is; write `f64` or an integer type"),
         }

@@ -49,8 +49,8 @@ impl VisitMut for Renamer<'_, '_> {
 }
 
 impl Lowering<'_> {
-    /// A pattern on data, for the driver to match. Declares its names.
-    pub(super) fn data_pattern(&mut self, pattern: &Pat, is_refutable: bool) -> TokenStream {
+    /// A pattern for the driver to match. Declares its names, with this shape.
+pub(super) fn data_pattern(&mut self, pattern: &Pat, shape: &Shape, is_refutable: bool) -> TokenStream {
         let mut pattern = match pattern {
             Pat::Type(typed) => (*typed.pat).clone(),
             other => other.clone(),
@@ -58,7 +58,7 @@ impl Lowering<'_> {
         let mut renamer = Renamer { lowering: self, is_refutable, names: Vec::new() };
         renamer.visit_pat_mut(&mut pattern);
         for (name, fresh) in renamer.names {
-            self.declare(&name, Value::rust(quote!(#fresh), Shape::Data), true);
+            self.declare(&name, Value::rust(quote!(#fresh), shape.clone()), true);
         }
         quote!(#pattern)
     }
@@ -103,7 +103,7 @@ impl Lowering<'_> {
                     } else {
                         quote!(::core::clone::Clone::clone(&#tokens))
                     };
-                    let pattern = self.data_pattern(pattern, false);
+                    let pattern = self.data_pattern(pattern, &Shape::Data, false);
                     self.emit(quote!(let #pattern = #tokens;));
                 }
                 None => self.bind_nothing(pattern, &value),
@@ -117,7 +117,7 @@ impl Lowering<'_> {
             self.refuse(pattern, "this pattern works only on data; use a tuple or an array pattern, or `if` with a comparison");
         }
         let first = self.state.vars.len();
-        self.data_pattern(pattern, false);
+        self.data_pattern(pattern, &Shape::Data, false);
         self.state.vars[first..].iter_mut().for_each(|var| var.value = Value::Refused);
     }
 

@@ -48,7 +48,7 @@ struct Plan {
     varying: BTreeSet<VarId>,
     /// Costly nodes that do not change in the loop.
     hoisted: BTreeSet<Id>,
-    /// Whether a `return` leaves it.
+    /// Whether the driver jumps out of it.
     is_left: bool,
 }
 
@@ -129,20 +129,24 @@ impl Lowering<'_> {
         }
     }
 
-    /// Plans to compute the costly parts of a block before the loop that it is in.
+    fn innermost_loop(&self) -> Option<usize> {
+        self.regions.iter().rposition(|region| region.as_loop.is_some())
+    }
+
+    /// Plans to compute before the current loop those of the nodes that do not change in it.
+    pub(super) fn hoist(&mut self, mut nodes: Vec<Id>) {
+        let Some(at) = self.innermost_loop() else { return };
+        nodes.retain(|&id| self.graph.facts(id).inputs_below <= self.regions[at].inputs && !self.is_held(id));
+        self.regions[at].plan.hoisted.extend(nodes);
+    }
+
+    /// Hoists the costly parts of a block.
     pub(super) fn note_invariants(&mut self, cone: &BTreeSet<Id>, outputs: &[Id]) {
-        let Some(at) = self.regions.iter().rposition(|region| region.as_loop.is_some()) else {
-            return;
-        };
-        let is_fixed = |id: Id| self.graph.facts(id).inputs_below <= self.regions[at].inputs;
-        let moving = cone.iter().filter(|&&id| !is_fixed(id) && !self.is_held(id));
-        let parts =
-            moving.flat_map(|&id| self.graph.node(id).arguments()).chain(outputs.iter().copied());
-        let is_costly =
-            |id: Id| self.graph.facts(id).cost >= HOISTED[usize::from(self.graph.varies(id))];
-        let found: Vec<_> =
-            parts.filter(|&id| is_fixed(id) && is_costly(id) && !self.is_held(id)).collect();
-        self.regions[at].plan.hoisted.extend(found);
+        let Some(at) = self.innermost_loop() else { return };
+        let changes = |&&id: &&Id| self.graph.facts(id).inputs_below > self.regions[at].inputs && !self.is_held(id);
+        let parts = cone.iter().filter(changes).flat_map(|&id| self.graph.node(id).arguments());
+        let is_costly = |&id: &Id| self.graph.facts(id).cost >= HOISTED[usize::from(self.graph.varies(id))];
+        self.hoist(parts.chain(outputs.iter().copied()).filter(is_costly).collect());
     }
 
     /// Writes the cells of a region, before a jump or the end of its body.
@@ -269,37 +273,31 @@ impl Lowering<'_> {
         (plan, Value::Unset)
     }
 
-    fn region(
+    /// Returns the value of the body, and whether the driver jumps out of it.
+fn region(
         &mut self,
         as_loop: Option<Option<Lifetime>>,
-        head: &TokenStream,
-        body: Body<'_>,
-    ) -> Value {
-        self.before_fork();
+        head: &TokenStream, body: Body<'_>) -> (Value, bool) { self.before_fork();
         let (start, mut plan) = (self.checkpoint(), Plan::default());
         for _ in 0..MAX_TRIALS {
             let (needed, value) = self.trial(&as_loop, head, plan.clone(), body);
             // Whether a sum varies matters only after the loop.
             plan.varying.clone_from(&needed.varying);
-            if needed == plan || self.work > MAX_WORK {
-                return value;
-            }
+            if needed == plan || self.work > MAX_WORK { return (value, needed.is_left); }
             self.restore(&start);
             plan = needed;
         }
-        self.refuse_here(
-            "this loop passes values through too many variables; keep them in an array",
-        )
+        (self.refuse_here("this loop passes values through too many variables; keep them in an array"), true)
     }
 
     /// Emits a loop that begins with `head`.
-    pub(super) fn repeat_while(
-        &mut self,
-        label: &Option<Label>,
-        head: &TokenStream,
-        body: Body<'_>,
-    ) {
-        self.region(Some(label.as_ref().map(|label| label.name.clone())), head, body);
+    pub(super) fn repeat_while(&mut self, label: &Option<Label>, head: &TokenStream, is_endless: bool, body: Body<'_>) {
+let (span, errors) = (self.span, self.errors.len());
+let (_, is_left) = self.region(Some(label.as_ref().map(|label| label.name.clone())), head, body);
+if is_endless && !is_left && self.errors.len() == errors {
+self.span = span;
+self.refuse_here("nothing in the data ends this loop, and the variables cannot; loop a fixed number of times");
+}
     }
 
     pub(super) fn for_loop(&mut self, each: &ExprForLoop) -> Value {
@@ -312,7 +310,7 @@ impl Lowering<'_> {
         };
         match self.iterator(source) {
             Some(iter) => self.for_each(&iter, &each.label, may_unroll, &mut body),
-            None => self.repeat_while(&each.label, &quote!(loop), &mut |this| {
+            None => self.repeat_while(&each.label, &quote!(loop), false, &mut |this| {
                 body(this, Value::Refused);
                 Value::unit()
             }),
@@ -326,15 +324,24 @@ impl Lowering<'_> {
         condition: Option<&Expr>,
         body: &Block,
     ) -> Value {
-        self.repeat_while(label, &quote!(loop), &mut |this| {
+        self.span = body.brace_token.span.open();
+self.repeat_while(label, &quote!(loop), true, &mut |this| {
             let Some(condition) = condition else { return this.block(body) };
             let stop = |this: &mut Lowering<'_>| this.jump(condition, &None, quote!(break));
-            this.branch_on(condition, &|this| this.block(body), &stop)
-        });
-        Value::unit()
+            this.branch_on(condition, &|this| this.block(body), &stop) });
+if condition.is_none() && !mentions(body, "break") {
+self.state.left = true;
+return Value::Unset;
+}
+Value::unit()
     }
 
-    /// `break` or `continue`.
+    /// Notes a jump out of the regions from this one inward.
+fn note_exit(&mut self, outermost: usize) {
+self.regions[outermost..].iter_mut().for_each(|region| region.plan.is_left = true);
+}
+
+/// `break` or `continue`.
     pub(super) fn jump(&mut self, at: &Expr, label: &Option<Lifetime>, word: TokenStream) -> Value {
         let is_target = |region: &Region| {
             region.as_loop.as_ref().is_some_and(|own| label.is_none() || own == label)
@@ -343,7 +350,8 @@ impl Lowering<'_> {
         if self.guards.len() > self.regions[target].guards {
             return self.refuse(at, "how often a loop runs cannot depend on the variables; loop a fixed number of times, and choose values with `if`");
         }
-        self.leave(target);
+        self.note_exit(target + usize::from(matches!(at, Expr::Continue(_))));
+self.leave(target);
         let label = self.regions[target].label.clone();
         self.emit(quote!(#word #label;));
         self.state.left = true;
@@ -361,7 +369,7 @@ impl Lowering<'_> {
             self.frozen = Some((self.state.vars.len(), why));
         }
         let exit = self.hidden_var(Value::Unset);
-        let value = self.region(None, &TokenStream::new(), &mut |this| {
+        let (value, _) = self.region(None, &TokenStream::new(), &mut |this| {
             let (done, result) =
                 (this.hidden_var(Value::Flag(false)), this.hidden_var(Value::Unset));
             let region = this.regions.len() - 1;
@@ -405,7 +413,7 @@ impl Lowering<'_> {
             self.hold_as_sum(number.node);
         }
         self.set(exit, value, false);
-        self.regions[region].plan.is_left = true;
+        self.note_exit(region);
         self.leave(region);
         let label = self.regions[region].label.clone();
         self.emit(quote!(break #label;));

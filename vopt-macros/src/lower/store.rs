@@ -84,7 +84,8 @@ impl Lowering<'_> {
                 Shape::Data => Shape::Data,
                 shape => Shape::Ref(shape.into()),
             },
-            Value::Place(_) | Value::Range(_) | Value::Iter(_) | Value::Callable(_) => return None,
+            Value::Place(_) | Value::Range(_) | Value::Iter(_) => return None,
+Value::Callable(_) | Value::Present(_) => return None,
         })
     }
 
@@ -181,8 +182,10 @@ impl Lowering<'_> {
             Value::Rust(rust) | Value::Array(_, Some(rust)) => Some(rust),
             value => {
                 let shape = self.shape_to_store(&value)?;
-                let stored = self.store(&[(value, shape.clone())]).remove(0);
-                Some(Rust::new(self.named(stored), shape))
+                let mut nodes = Vec::new();
+self.prepare(value.clone(), &shape).nodes(&mut nodes);
+self.hoist(nodes);
+let stored = self.store(&[(value, shape.clone())]).remove(0); Some(Rust::new(self.named(stored), shape))
             }
         }
     }

@@ -145,7 +145,9 @@ pub enum Value {
     Range(Rc<Range>),
     Iter(Rc<Iter>),
     Callable(Callable),
-    Total(Total),
+/// An `Option` that can only be unwrapped, such as the first element of an array.
+Present(Rc<Value>),
+Total(Total),
 }
 
 impl Value {
@@ -197,7 +199,16 @@ impl Value {
         matches!(self, Self::Array(..) | Self::Rust(Rust { shape: Shape::Array(..), .. }))
     }
 
-    /// The length of an array, if it is known.
+    /// Takes data of an unknown type as an array. The driver compiles only if it is one, so a
+/// user's own type with like-named methods is never mistaken for it.
+pub fn as_array(self) -> Self {
+match self {
+Self::Rust(rust) if rust.shape == Shape::Data => Self::Rust(rust.part(rust.tokens.clone(), Shape::array(Shape::Data))),
+other => other,
+}
+}
+
+/// The length of an array, if it is known.
     pub fn length(&self) -> Option<usize> {
         match self {
             Self::Array(items, _) => Some(items.len()),
@@ -318,7 +329,7 @@ impl Lowering<'_> {
             Value::Number(number) | Value::Truth(number) => self.graph.varies(number.node),
             Value::Rust(rust) => rust.shape.varies(),
             Value::Tuple(items) | Value::Array(items, _) => items.iter().any(|v| self.varies(v)),
-            Value::Ref(inner) => self.varies(inner),
+            Value::Ref(inner) | Value::Present(inner) => self.varies(inner),
             Value::Range(range) => range.start.iter().chain(&range.end).any(|v| self.varies(v)),
             Value::Place(_) | Value::Total(_) => true,
             _ => false,

@@ -42,7 +42,8 @@ impl Lowering<'_> {
 
     /// Applies a function to the elements that arrays have at each index.
     pub(super) fn elementwise(&mut self, arrays: Vec<Value>, function: Value) -> Value {
-        let length = self.common_length(&arrays);
+        let arrays: Vec<_> = arrays.into_iter().map(Value::as_array).collect();
+let length = self.common_length(&arrays);
         let element = move |this: &mut Lowering<'_>, at: Vec<Value>| {
             let elements =
                 arrays.iter().map(|array| this.index(array.clone(), at[0].clone())).collect();
@@ -67,7 +68,7 @@ impl Lowering<'_> {
     }
 
     fn dot(&mut self, a: Value, b: Value) -> Value {
-        let both = [self.referent(a), self.referent(b)];
+        let both = [a, b].map(|vector| self.referent(vector).as_array());
         let length = self.common_length(&both);
         self.sum_over(length, &|this, k| {
             let [x, y] = both.clone().map(|vector| this.index(vector, k.clone()));
