@@ -32,3 +32,7 @@ struct ArithmeticPage;
 #[cfg(all(doctest, feature = "mpfr"))]
 #[doc = include_str!("../docs/digits.md")]
 struct DigitsPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/language.md")]
+struct LanguagePage;

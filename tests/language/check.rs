@@ -17,7 +17,10 @@ pub fn d(x: f64) -> D {
 #[track_caller]
 fn assert_holds(found: Interval, value: f64, what: &str) {
     let slack = 1e-11 * (1.0 + value.abs());
-    assert!(found.inf() - slack <= value && value <= found.sup() + slack, "{what}: {value} ∉ {found:?}");
+    assert!(
+        found.inf() - slack <= value && value <= found.sup() + slack,
+        "{what}: {value} ∉ {found:?}"
+    );
 }
 
 /// Checks values, derivatives, slopes and contraction at points of (−1, 1)ⁿ, and in boxes around.
@@ -50,7 +53,11 @@ pub fn check<'a, const N: usize>(
                 let exact = formula(seeded);
                 assert_holds(found.value, exact.re, &format!("formula {at}"));
                 assert_holds(found.gradient[i], exact.eps1, &format!("gradient {i} {at}"));
-                assert_holds(found.hessian[(i, j)], exact.eps1eps2, &format!("Hessian {i} {j} {at}"));
+                assert_holds(
+                    found.hessian[(i, j)],
+                    exact.eps1eps2,
+                    &format!("Hessian {i} {j} {at}"),
+                );
             }
 
             let centre = bounds.map(|range| random.random_range(range.inf()..=range.sup()));
@@ -61,14 +68,19 @@ pub fn check<'a, const N: usize>(
                     assert!(entry.wid() <= 1e-9 * (1.0 + entry.mag()), "{entry:?} is wide {at}");
                 }
             } else if found.is_continuous() {
-                let step = |i: usize| slopes[i] * (Interval::point(x[i]) - Interval::point(centre[i]));
+                let step =
+                    |i: usize| slopes[i] * (Interval::point(x[i]) - Interval::point(centre[i]));
                 let rise = (0..N).map(step).fold(Interval::point(0.0), |sum, term| sum + term);
                 assert_holds(rise, value - plain(centre), &format!("slope {at}"));
             }
 
             let slack = 1e-9 * (1.0 + value.abs());
-            let kept = search.contract(Interval::new(value - slack, value + slack).unwrap()).unwrap();
-            assert!(kept.is_some_and(|kept| (0..N).all(|i| kept[i].contains(x[i]))), "contraction {at}");
+            let kept =
+                search.contract(Interval::new(value - slack, value + slack).unwrap()).unwrap();
+            assert!(
+                kept.is_some_and(|kept| (0..N).all(|i| kept[i].contains(x[i]))),
+                "contraction {at}"
+            );
         }
     }
     assert!(defined >= 5, "the function is defined at only {defined} points");

@@ -35,7 +35,11 @@ fn slices_vecs_and_tuples() {
     }
     let (times, values) = (SAMPLES.map(|s| s.0), SAMPLES.map(|s| s.1));
     check(|b| pairs::search(b, &SAMPLES), |[a, k]| pairs(a, k, &SAMPLES), misfit);
-    check(|b| columns::search(b, times.into(), &values), |x| columns(times.into(), x, &values), misfit);
+    check(
+        |b| columns::search(b, times.into(), &values),
+        |x| columns(times.into(), x, &values),
+        misfit,
+    );
     check(|b| tuple::search(b, (&times, &values)), |x| tuple(&x, (&times, &values)), misfit);
     check(table::search, |[a, k]| table(a, k), misfit);
 }
@@ -120,14 +124,21 @@ fn lengths_and_exponents_from_data() {
     let stepped = |[x]: [D; 1]| (0..10).fold(x, |y, k| y + (y + 0.1 * f64::from(k)).cos() * 0.1);
     check(|b| steps::search(b, 1.0, 0.1, true), |[x]| steps(x, 1.0, 0.1, true), stepped);
     let c = [1.0, 5.0, 0.0];
-    check(|b| polynomial::search(b, &c, 3.0), |[x]| polynomial(x, &c, 3.0), |[x]| x * 3.0 - x * x * 2.0 + x.powi(3) - 1.0);
+    check(
+        |b| polynomial::search(b, &c, 3.0),
+        |[x]| polynomial(x, &c, 3.0),
+        |[x]| x * 3.0 - x * x * 2.0 + x.powi(3) - 1.0,
+    );
 }
 
 #[test]
 fn matrices() {
     #[objective]
     fn nested<const N: usize>(x: [f64; N], #[param] m: &[[f64; N]; N]) -> f64 {
-        m.iter().zip(x).map(|(row, v)| v * row.iter().zip(&x).map(|(a, w)| a * w).sum::<f64>()).sum()
+        m.iter()
+            .zip(x)
+            .map(|(row, v)| v * row.iter().zip(&x).map(|(a, w)| a * w).sum::<f64>())
+            .sum()
     }
     #[objective]
     fn ragged(x: &[f64], #[param] m: &[Vec<f64>]) -> f64 {

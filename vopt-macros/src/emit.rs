@@ -38,8 +38,18 @@ pub fn expand(kind: Kind, attribute: TokenStream, item: TokenStream) -> TokenStr
     let is_method = function.item.sig.receiver().is_some();
     let emitter = Emitter { function: &function, vopt: crate_path(), signature_is_sound };
     let generated = (!is_method).then(|| emitter.items(driver));
-    let (plain, errors) = (&function.item, errors.into_iter().map(Error::into_compile_error));
+    let (plain, errors) =
+        (plain_function(&function.item, item), errors.into_iter().map(Error::into_compile_error));
     quote!(#(#errors)* #[allow(dead_code)] #plain #generated)
+}
+
+/// The body is passed on unopened. Once a macro has taken it apart, the compiler forgets that an
+/// `$expr` of a `macro_rules!` is one operand.
+fn plain_function(parsed: &ItemFn, original: TokenStream) -> TokenStream {
+    let ItemFn { attrs, vis, sig, .. } = parsed;
+    let outer = attrs.iter().filter(|attribute| matches!(attribute.style, syn::AttrStyle::Outer));
+    let body = original.into_iter().last();
+    quote!(#(#outer)* #vis #sig #body)
 }
 
 /// The path of `vopt`, which its user may have renamed.

@@ -2,7 +2,8 @@
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::{Error, FnArg, GenericParam, Ident, ItemFn, Pat, ReturnType, Type};
+use syn::visit_mut::VisitMut;
+use syn::{Error, Expr, FnArg, GenericParam, Ident, ItemFn, Pat, ReturnType, Type};
 
 use crate::shape::{Length, Shape, referent, sequence};
 
@@ -88,7 +89,8 @@ impl Argument {
         let shape = Shape::of(referent(&ty));
         let has_floats = shape.any(&|part| *part == Shape::Float);
         let is_known = !shape.any(&|part| matches!(part, Shape::Data | Shape::Matrix));
-        let is_generic = is_known && (has_floats || matches!(shape, Shape::Array(..))); let is_data = marked || !is_generic || !has_floats;
+        let is_generic = is_known && (has_floats || matches!(shape, Shape::Array(..)));
+        let is_data = marked || !is_generic || !has_floats;
         // A helper's caller may have computed what it passes as data.
         let computed = !is_data || kind == Kind::Function && shape == Shape::Float;
         let shape = shape.map(&|part| match part {
@@ -112,6 +114,20 @@ impl Argument {
     }
 }
 
+/// Keeps an `$expr` of a `macro_rules!` one operand when it is written out again.
+struct Parenthesize;
+
+impl VisitMut for Parenthesize {
+    fn visit_expr_binary_mut(&mut self, binary: &mut syn::ExprBinary) {
+        syn::visit_mut::visit_expr_binary_mut(self, binary);
+        for side in [&mut binary.left, &mut binary.right] {
+            if matches!(&**side, Expr::Group(group) if matches!(*group.expr, Expr::Binary(_))) {
+                *side = syn::parse_quote!((#side));
+            }
+        }
+    }
+}
+
 fn is_flat(shape: &Shape) -> bool {
     matches!(shape, Shape::Array(element, _) if matches!(**element, Shape::Float | Shape::Real(_)))
 }
@@ -121,6 +137,7 @@ impl Function {
     pub fn new(kind: Kind, mut item: ItemFn, errors: &mut Vec<Error>) -> Self {
         let mut refuse = |at: &dyn ToTokens, why: &str| errors.push(Error::new_spanned(at, why));
         let (mut arguments, mut slices) = (Vec::new(), 0);
+        Parenthesize.visit_signature_mut(&mut item.sig);
         for input in &mut item.sig.inputs {
             let FnArg::Typed(input) = input else {
                 refuse(

@@ -23,6 +23,13 @@ pub(crate) enum Handle {
     Slot(Rc<u32>),
 }
 
+/// Stands in for a value that the driver has not yet assigned.
+impl Default for Real {
+    fn default() -> Self {
+        Self::literal(&Literal::Undefined)
+    }
+}
+
 /// A local array of a driver.
 pub type Array<T> = SmallVec<[T; 8]>;
 

@@ -345,7 +345,8 @@ impl Lowering<'_> {
 
     /// What a pattern is matched against, and the shape of the names that it binds.
     fn scrutinee(&mut self, expr: &Expr, value: Value) -> Option<(TokenStream, Shape)> {
-        let is_number = |part: &Shape| matches!(part, Shape::Float | Shape::Real(_) | Shape::Truth(_));
+        let is_number =
+            |part: &Shape| matches!(part, Shape::Float | Shape::Real(_) | Shape::Truth(_));
         match (self.shape_of(&value), value.plain()) {
             _ if value.is_refused() => None,
             (Some(shape), Some(plain)) if !shape.any(&is_number) => {
@@ -372,7 +373,9 @@ impl Lowering<'_> {
             let (yes, no) = if flag.value { (first, second) } else { (second, first) };
             return self.choose(value, &|this| this.expr(&yes.body), &|this| this.expr(&no.body));
         }
-        let Some((tokens, shape)) = self.scrutinee(&choice.expr, value) else { return Value::Refused };
+        let Some((tokens, shape)) = self.scrutinee(&choice.expr, value) else {
+            return Value::Refused;
+        };
         self.before_fork();
         let (mut heads, mut arms) = (Vec::new(), Vec::new());
         for arm in &choice.arms {

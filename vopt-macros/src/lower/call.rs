@@ -65,7 +65,9 @@ impl Lowering<'_> {
         if arguments.iter().any(Value::is_refused) {
             return Value::Refused;
         }
-        let is_vector = matches!(owner.strip_prefix("Vector"), Some("1" | "2" | "3" | "4" | "5" | "6")) || matches!(owner, "SVector" | "DVector");
+        let is_vector =
+            matches!(owner.strip_prefix("Vector"), Some("1" | "2" | "3" | "4" | "5" | "6"))
+                || matches!(owner, "SVector" | "DVector");
         match (owner, name.as_str(), &arguments[..]) {
             ("f64", "from", [value]) => self.float_of(value.clone()),
             ("Vec", "new" | "with_capacity", _) => Value::array(Vec::new()),
@@ -190,7 +192,7 @@ impl Lowering<'_> {
         let mut stored = self.store(&to_store).into_iter();
         let passed = passed.into_iter().map(|ready| ready.or_else(|| stored.next()));
         let cx = quote!(__cx);
-let mut call = quote_spanned!(path.span()=> <#callee>::__call(#cx, &[#(#generics as i128),*], #varying, #(&#passed),*));
+        let mut call = quote_spanned!(path.span()=> <#callee>::__call(#cx, &[#(#generics as i128),*], #varying, #(&#passed),*));
         if self.is_guarded() {
             call = quote!(__cx.guarded(|| #call));
         }

@@ -37,7 +37,7 @@ struct Source {
     tokens: TokenStream,
     item: Item,
     known: Option<Vec<Value>>,
-is_endless: bool,
+    is_endless: bool,
 }
 
 /// An adaptor that changes how many items there are, and any that follows one.
@@ -77,7 +77,10 @@ impl Source {
         };
         Some(Self {
             tokens: Value::Range(range.clone().into()).plain()?,
-            item: Item::Owned(Shape::Int), known, is_endless: range.end.is_none() })
+            item: Item::Owned(Shape::Int),
+            known,
+            is_endless: range.end.is_none(),
+        })
     }
 
     fn indices(length: Value) -> Option<Self> {
@@ -96,7 +99,10 @@ impl Source {
             .map(|(a, b)| a.into_iter().zip(b).map(|(a, b)| pair(a, b)).collect());
         Self {
             tokens: quote!(::core::iter::zip(#a, #b)),
-            item: Item::Pair(self.item.into(), other.item.into()), known, is_endless: self.is_endless && other.is_endless }
+            item: Item::Pair(self.item.into(), other.item.into()),
+            known,
+            is_endless: self.is_endless && other.is_endless,
+        }
     }
 }
 
@@ -210,7 +216,9 @@ impl Lowering<'_> {
             Source {
                 tokens: quote!(#sequence.#method(#size)),
                 item: Item::Owned(shape),
-                known: None, is_endless: false }
+                known: None,
+                is_endless: false,
+            }
             .into(),
         )
     }
@@ -270,7 +278,8 @@ impl Lowering<'_> {
             let other = self.iterator(argument)?;
             return Some(source.zipped(self.arranged(other)?));
         }
-        let (Source { tokens, mut item, known, is_endless }, method) = (source, format_ident!("{name}"));
+        let (Source { tokens, mut item, known, is_endless }, method) =
+            (source, format_ident!("{name}"));
         let known = known.and_then(|known| {
             let items = known.into_iter();
             Some(match (name, &argument) {
@@ -289,20 +298,28 @@ impl Lowering<'_> {
         }
         let count = if let Value::Unset = argument { None } else { Some(argument.plain()?) };
         Some(Source {
-            tokens: quote!(::core::iter::Iterator::#method(#tokens, #count)), item, known, is_endless: is_endless && name != "take" })
+            tokens: quote!(::core::iter::Iterator::#method(#tokens, #count)),
+            item,
+            known,
+            is_endless: is_endless && name != "take",
+        })
     }
 
     /// Hands the arrays that items come from to the driver, once, before its loop.
-fn for_driver(&mut self, item: &Item) -> Item {
-match item {
-Item::Element(array @ Value::Array(..)) => Item::Element(self.resident(array.clone()).map_or(Value::Refused, Value::Rust)),
-Item::Pair(a, b) => Item::Pair(self.for_driver(a).into(), self.for_driver(b).into()),
-Item::Mapped(inner, function) => Item::Mapped(self.for_driver(inner).into(), function.clone()),
-other => other.clone(),
-}
-}
+    fn for_driver(&mut self, item: &Item) -> Item {
+        match item {
+            Item::Element(array @ Value::Array(..)) => {
+                Item::Element(self.resident(array.clone()).map_or(Value::Refused, Value::Rust))
+            }
+            Item::Pair(a, b) => Item::Pair(self.for_driver(a).into(), self.for_driver(b).into()),
+            Item::Mapped(inner, function) => {
+                Item::Mapped(self.for_driver(inner).into(), function.clone())
+            }
+            other => other.clone(),
+        }
+    }
 
-/// The driver's item as a value, in the form that `known` lists them.
+    /// The driver's item as a value, in the form that `known` lists them.
     fn raw_item(&mut self, item: &Item, tokens: TokenStream) -> Value {
         match item {
             Item::Owned(shape) => self.wrap(Rust::new(tokens, shape.clone())),
@@ -341,7 +358,8 @@ other => other.clone(),
         let why = "the closure of an adaptor cannot have effects; use a `for` loop";
         let frozen = self.frozen.replace((self.state.vars.len(), why));
         let outer = std::mem::replace(&mut self.in_adaptor, true);
-let value = self.apply(function, vec![item]); (self.frozen, self.in_adaptor) = (frozen, outer);
+        let value = self.apply(function, vec![item]);
+        (self.frozen, self.in_adaptor) = (frozen, outer);
         value
     }
 
@@ -409,9 +427,9 @@ let value = self.apply(function, vec![item]); (self.frozen, self.in_adaptor) = (
             return;
         }
         let (name, tokens, item) = (self.fresh(), &source.tokens, self.for_driver(&source.item));
-self.repeat_while(label, &quote!(for #name in #tokens), source.is_endless, &mut |this| {
-let raw = this.raw_item(&item, quote!(#name));
-let item = this.realize(&item, raw);
+        self.repeat_while(label, &quote!(for #name in #tokens), source.is_endless, &mut |this| {
+            let raw = this.raw_item(&item, quote!(#name));
+            let item = this.realize(&item, raw);
             this.pass_on(stages, item, may_unroll, each);
             Value::unit()
         });

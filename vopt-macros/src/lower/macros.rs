@@ -69,7 +69,11 @@ impl Lowering<'_> {
         if self.is_guarded() {
             return self.refuse(call, "a constraint cannot stand under a condition on the variables; move it before the `if`, and choose its sides with `if`");
         }
-        if self.in_adaptor { return self.refuse(call, "a constraint cannot stand in the closure of an adaptor; use a `for` loop");
+        if self.in_adaptor {
+            return self.refuse(
+                call,
+                "a constraint cannot stand in the closure of an adaptor; use a `for` loop",
+            );
         }
         self.constraint(condition);
         Value::unit()

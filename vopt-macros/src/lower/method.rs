@@ -185,7 +185,9 @@ impl Lowering<'_> {
                 self.array_method(written, receiver, name, arguments, ty)
             }
             (Value::Present(inner), "unwrap" | "expect") => Some((**inner).clone()),
-(Value::Present(inner), "copied" | "cloned") => Some(Value::Present(self.deref((**inner).clone()).into())),
+            (Value::Present(inner), "copied" | "cloned") => {
+                Some(Value::Present(self.deref((**inner).clone()).into()))
+            }
             _ => None,
         }
     }
@@ -282,7 +284,9 @@ impl Lowering<'_> {
             }
             ("as_slice" | "as_ref", []) => Some(array.borrowed()),
             ("to_vec", []) => Some(self.settle(array.as_array())),
-            ("first", []) => Some(Value::Present(self.index(array, Value::index(0)).borrowed().into())),
+            ("first", []) => {
+                Some(Value::Present(self.index(array, Value::index(0)).borrowed().into()))
+            }
             ("last", []) => {
                 let length = self.length_of(array.clone());
                 let last = self.operate(syn::parse_quote!(-), length, Value::index(1));

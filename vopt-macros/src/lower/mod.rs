@@ -115,8 +115,8 @@ struct Lowering<'f> {
     /// Variables below this cannot be assigned, and why.
     frozen: Option<(VarId, &'static str)>,
     /// Whether this is the closure of an adaptor.
-in_adaptor: bool,
-/// How many copies of the current code unrolling makes.
+    in_adaptor: bool,
+    /// How many copies of the current code unrolling makes.
     copies: usize,
     /// Changes whenever an array of the driver may have changed.
     epoch: usize,
@@ -238,7 +238,8 @@ pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
         inlined: Vec::new(),
         expected_length: None,
         guards: Vec::new(),
-        frozen: None, in_adaptor: false,
+        frozen: None,
+        in_adaptor: false,
         copies: 1,
         epoch: 0,
         counter: 0,

@@ -50,7 +50,12 @@ impl VisitMut for Renamer<'_, '_> {
 
 impl Lowering<'_> {
     /// A pattern for the driver to match. Declares its names, with this shape.
-pub(super) fn data_pattern(&mut self, pattern: &Pat, shape: &Shape, is_refutable: bool) -> TokenStream {
+    pub(super) fn data_pattern(
+        &mut self,
+        pattern: &Pat,
+        shape: &Shape,
+        is_refutable: bool,
+    ) -> TokenStream {
         let mut pattern = match pattern {
             Pat::Type(typed) => (*typed.pat).clone(),
             other => other.clone(),

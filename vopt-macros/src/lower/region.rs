@@ -136,16 +136,21 @@ impl Lowering<'_> {
     /// Plans to compute before the current loop those of the nodes that do not change in it.
     pub(super) fn hoist(&mut self, mut nodes: Vec<Id>) {
         let Some(at) = self.innermost_loop() else { return };
-        nodes.retain(|&id| self.graph.facts(id).inputs_below <= self.regions[at].inputs && !self.is_held(id));
+        nodes.retain(|&id| {
+            self.graph.facts(id).inputs_below <= self.regions[at].inputs && !self.is_held(id)
+        });
         self.regions[at].plan.hoisted.extend(nodes);
     }
 
     /// Hoists the costly parts of a block.
     pub(super) fn note_invariants(&mut self, cone: &BTreeSet<Id>, outputs: &[Id]) {
         let Some(at) = self.innermost_loop() else { return };
-        let changes = |&&id: &&Id| self.graph.facts(id).inputs_below > self.regions[at].inputs && !self.is_held(id);
+        let changes = |&&id: &&Id| {
+            self.graph.facts(id).inputs_below > self.regions[at].inputs && !self.is_held(id)
+        };
         let parts = cone.iter().filter(changes).flat_map(|&id| self.graph.node(id).arguments());
-        let is_costly = |&id: &Id| self.graph.facts(id).cost >= HOISTED[usize::from(self.graph.varies(id))];
+        let is_costly =
+            |&id: &Id| self.graph.facts(id).cost >= HOISTED[usize::from(self.graph.varies(id))];
         self.hoist(parts.chain(outputs.iter().copied()).filter(is_costly).collect());
     }
 
@@ -274,30 +279,47 @@ impl Lowering<'_> {
     }
 
     /// Returns the value of the body, and whether the driver jumps out of it.
-fn region(
+    fn region(
         &mut self,
         as_loop: Option<Option<Lifetime>>,
-        head: &TokenStream, body: Body<'_>) -> (Value, bool) { self.before_fork();
+        head: &TokenStream,
+        body: Body<'_>,
+    ) -> (Value, bool) {
+        self.before_fork();
         let (start, mut plan) = (self.checkpoint(), Plan::default());
         for _ in 0..MAX_TRIALS {
             let (needed, value) = self.trial(&as_loop, head, plan.clone(), body);
             // Whether a sum varies matters only after the loop.
             plan.varying.clone_from(&needed.varying);
-            if needed == plan || self.work > MAX_WORK { return (value, needed.is_left); }
+            if needed == plan || self.work > MAX_WORK {
+                return (value, needed.is_left);
+            }
             self.restore(&start);
             plan = needed;
         }
-        (self.refuse_here("this loop passes values through too many variables; keep them in an array"), true)
+        (
+            self.refuse_here(
+                "this loop passes values through too many variables; keep them in an array",
+            ),
+            true,
+        )
     }
 
     /// Emits a loop that begins with `head`.
-    pub(super) fn repeat_while(&mut self, label: &Option<Label>, head: &TokenStream, is_endless: bool, body: Body<'_>) {
-let (span, errors) = (self.span, self.errors.len());
-let (_, is_left) = self.region(Some(label.as_ref().map(|label| label.name.clone())), head, body);
-if is_endless && !is_left && self.errors.len() == errors {
-self.span = span;
-self.refuse_here("nothing in the data ends this loop, and the variables cannot; loop a fixed number of times");
-}
+    pub(super) fn repeat_while(
+        &mut self,
+        label: &Option<Label>,
+        head: &TokenStream,
+        is_endless: bool,
+        body: Body<'_>,
+    ) {
+        let (span, errors) = (self.span, self.errors.len());
+        let (_, is_left) =
+            self.region(Some(label.as_ref().map(|label| label.name.clone())), head, body);
+        if is_endless && !is_left && self.errors.len() == errors {
+            self.span = span;
+            self.refuse_here("nothing in the data ends this loop, and the variables cannot; loop a fixed number of times");
+        }
     }
 
     pub(super) fn for_loop(&mut self, each: &ExprForLoop) -> Value {
@@ -325,23 +347,24 @@ self.refuse_here("nothing in the data ends this loop, and the variables cannot; 
         body: &Block,
     ) -> Value {
         self.span = body.brace_token.span.open();
-self.repeat_while(label, &quote!(loop), true, &mut |this| {
+        self.repeat_while(label, &quote!(loop), true, &mut |this| {
             let Some(condition) = condition else { return this.block(body) };
             let stop = |this: &mut Lowering<'_>| this.jump(condition, &None, quote!(break));
-            this.branch_on(condition, &|this| this.block(body), &stop) });
-if condition.is_none() && !mentions(body, "break") {
-self.state.left = true;
-return Value::Unset;
-}
-Value::unit()
+            this.branch_on(condition, &|this| this.block(body), &stop)
+        });
+        if condition.is_none() && !mentions(body, "break") {
+            self.state.left = true;
+            return Value::Unset;
+        }
+        Value::unit()
     }
 
     /// Notes a jump out of the regions from this one inward.
-fn note_exit(&mut self, outermost: usize) {
-self.regions[outermost..].iter_mut().for_each(|region| region.plan.is_left = true);
-}
+    fn note_exit(&mut self, outermost: usize) {
+        self.regions[outermost..].iter_mut().for_each(|region| region.plan.is_left = true);
+    }
 
-/// `break` or `continue`.
+    /// `break` or `continue`.
     pub(super) fn jump(&mut self, at: &Expr, label: &Option<Lifetime>, word: TokenStream) -> Value {
         let is_target = |region: &Region| {
             region.as_loop.as_ref().is_some_and(|own| label.is_none() || own == label)
@@ -351,7 +374,7 @@ self.regions[outermost..].iter_mut().for_each(|region| region.plan.is_left = tru
             return self.refuse(at, "how often a loop runs cannot depend on the variables; loop a fixed number of times, and choose values with `if`");
         }
         self.note_exit(target + usize::from(matches!(at, Expr::Continue(_))));
-self.leave(target);
+        self.leave(target);
         let label = self.regions[target].label.clone();
         self.emit(quote!(#word #label;));
         self.state.left = true;

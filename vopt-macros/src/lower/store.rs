@@ -85,7 +85,7 @@ impl Lowering<'_> {
                 shape => Shape::Ref(shape.into()),
             },
             Value::Place(_) | Value::Range(_) | Value::Iter(_) => return None,
-Value::Callable(_) | Value::Present(_) => return None,
+            Value::Callable(_) | Value::Present(_) => return None,
         })
     }
 
@@ -183,9 +183,10 @@ Value::Callable(_) | Value::Present(_) => return None,
             value => {
                 let shape = self.shape_to_store(&value)?;
                 let mut nodes = Vec::new();
-self.prepare(value.clone(), &shape).nodes(&mut nodes);
-self.hoist(nodes);
-let stored = self.store(&[(value, shape.clone())]).remove(0); Some(Rust::new(self.named(stored), shape))
+                self.prepare(value.clone(), &shape).nodes(&mut nodes);
+                self.hoist(nodes);
+                let stored = self.store(&[(value, shape.clone())]).remove(0);
+                Some(Rust::new(self.named(stored), shape))
             }
         }
     }

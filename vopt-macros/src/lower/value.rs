@@ -145,9 +145,9 @@ pub enum Value {
     Range(Rc<Range>),
     Iter(Rc<Iter>),
     Callable(Callable),
-/// An `Option` that can only be unwrapped, such as the first element of an array.
-Present(Rc<Value>),
-Total(Total),
+    /// An `Option` that can only be unwrapped, such as the first element of an array.
+    Present(Rc<Value>),
+    Total(Total),
 }
 
 impl Value {
@@ -200,15 +200,17 @@ impl Value {
     }
 
     /// Takes data of an unknown type as an array. The driver compiles only if it is one, so a
-/// user's own type with like-named methods is never mistaken for it.
-pub fn as_array(self) -> Self {
-match self {
-Self::Rust(rust) if rust.shape == Shape::Data => Self::Rust(rust.part(rust.tokens.clone(), Shape::array(Shape::Data))),
-other => other,
-}
-}
+    /// user's own type with like-named methods is never mistaken for it.
+    pub fn as_array(self) -> Self {
+        match self {
+            Self::Rust(rust) if rust.shape == Shape::Data => {
+                Self::Rust(rust.part(rust.tokens.clone(), Shape::array(Shape::Data)))
+            }
+            other => other,
+        }
+    }
 
-/// The length of an array, if it is known.
+    /// The length of an array, if it is known.
     pub fn length(&self) -> Option<usize> {
         match self {
             Self::Array(items, _) => Some(items.len()),

@@ -43,7 +43,7 @@ impl Lowering<'_> {
     /// Applies a function to the elements that arrays have at each index.
     pub(super) fn elementwise(&mut self, arrays: Vec<Value>, function: Value) -> Value {
         let arrays: Vec<_> = arrays.into_iter().map(Value::as_array).collect();
-let length = self.common_length(&arrays);
+        let length = self.common_length(&arrays);
         let element = move |this: &mut Lowering<'_>, at: Vec<Value>| {
             let elements =
                 arrays.iter().map(|array| this.index(array.clone(), at[0].clone())).collect();
