@@ -160,6 +160,7 @@ cases! { x;
             assert!(x.len() >= 2, "too few: {}", x.len());
             assert_eq!(x.len() % 2, 0);
             debug_assert!(x[0].is_finite());
+            assert!((0..x.len()).map(|i| i as f64).sum::<f64>() > 1.0);
             x[0].sin() + x[1] * x[0] + x[2] * x[1] - x[3]
         }
     }

@@ -121,8 +121,18 @@ fn lengths_and_exponents_from_data() {
         let mean = c.iter().sum::<f64>() / c.len() as f64;
         c.iter().enumerate().map(|(k, c)| (c - mean) * x.powi(k as i32)).sum::<f64>() + x.powf(p)
     }
+    #[objective]
+    fn until(mut y: f64, #[param] end: f64, #[param] dt: f64) -> f64 {
+        let mut t = 0.0;
+        while t < end - dt / 2.0 {
+            y += dt * (y + t).cos();
+            t += dt;
+        }
+        y
+    }
     let stepped = |[x]: [D; 1]| (0..10).fold(x, |y, k| y + (y + 0.1 * f64::from(k)).cos() * 0.1);
     check(|b| steps::search(b, 1.0, 0.1, true), |[x]| steps(x, 1.0, 0.1, true), stepped);
+    check(|b| until::search(b, 1.0, 0.1), |[x]| until(x, 1.0, 0.1), stepped);
     let c = [1.0, 5.0, 0.0];
     check(
         |b| polynomial::search(b, &c, 3.0),

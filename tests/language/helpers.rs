@@ -82,6 +82,25 @@ fn frobenius(rows: &[[f64; 2]]) -> f64 {
     rows.iter().map(|&row| norm_squared(row)).sum()
 }
 
+#[function]
+fn picked(x: &[f64], indices: &[usize; 2]) -> f64 {
+    if indices[0] == 0 {
+        return dot(&x[..2], &x[..2]);
+    }
+    match polar((x[indices[0]], x[indices[1]])) {
+        (radius, _) if indices[1] > 0 => radius * radius,
+        _ => 0.0,
+    }
+}
+
+#[function]
+fn unless_empty(x: &[f64]) -> f64 {
+    if x.is_empty() {
+        return norm_squared([0.0]);
+    }
+    dot(x, x)
+}
+
 #[objective]
 fn sphere(x: &[f64], #[param] weights: &[f64]) -> f64 {
     x.iter().zip(weights).map(|(v, w)| w * v * v).sum()
@@ -112,6 +131,8 @@ cases! { x;
         an_integer_result { (0..x.len()).map(|i| x[after(i, x.len())].powi(2)).sum() }
         a_condition_result { x.iter().map(|&v| if is_inside(v) && !is_inside(v + 9.0) { v * v } else { 4.0 }).sum() }
         by_name_in_an_adaptor { x.chunks(2).map(|c| [c[0], c[1]]).map(norm_squared).sum() }
+        a_result_that_a_pattern_binds { picked(&x[..], &[0, 1]) + picked(&x[..], &[2, 3]) }
+        a_result_that_is_returned_early { unless_empty(&x[..]) + unless_empty(&x[..0]) }
         another_objective { 2.0 * sphere(&x[..], &[0.5; 4]) }
     }
 }

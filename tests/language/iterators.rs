@@ -95,6 +95,7 @@ cases! { x;
     }
     x.into_iter().min_by(|a, b| a.re.total_cmp(&b.re)).unwrap().exp() => {
         fold_to_a_minimum { x.iter().map(|v| v.exp()).fold(f64::INFINITY, f64::min) }
+        reduce { x.iter().copied().reduce(f64::min).unwrap().exp() }
         fold_to_a_maximum { (-x.iter().fold(f64::NEG_INFINITY, |most, &v| most.max(-v))).exp() }
     }
     (x[0] + x[1] + x[2] + x[3]) * 9.0 => {

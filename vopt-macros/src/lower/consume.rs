@@ -72,6 +72,13 @@ impl Lowering<'_> {
             ("fold", [start, step]) => self.fold(iter, start.clone(), &|this, total, item| {
                 this.apply(step, vec![total, item])
             }),
+            ("reduce", [step]) => {
+                let items = self.collect(iter);
+                let first = self.index(items.clone(), Value::index(0));
+                let items = self.iterator(items)?;
+                let rest = self.adapt(items, "skip", Value::index(1))?;
+                Value::Present(self.consume(&rest, "fold", &[first, step.clone()], ty)?.into())
+            }
             ("for_each", [step]) => {
                 self.for_each(iter, &None, true, &mut |this, item| {
                     _ = this.apply(step, vec![item])

@@ -54,7 +54,10 @@ impl Lowering<'_> {
         // An assertion on data holds or fails whatever the variables are.
         let guards = std::mem::take(&mut self.guards);
         let holds = self.expr(condition);
-        self.choose(holds, &|_| Value::unit(), &|this| this.panic(call));
+        // Of computed data there may be only an enclosure, which cannot decide.
+        if !matches!(holds, Value::Truth(_)) || self.varies(&holds) {
+            self.choose(holds, &|_| Value::unit(), &|this| this.panic(call));
+        }
         self.guards = guards;
         Value::unit()
     }

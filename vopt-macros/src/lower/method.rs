@@ -34,7 +34,7 @@ impl Lowering<'_> {
             if is_numeric { self.expr(&call.receiver) } else { self.receiver(&call.receiver) };
         let takes_function = matches!(
             name.as_str(),
-            "map" | "flat_map" | "filter" | "fold" | "for_each" | "all" | "any"
+            "map" | "flat_map" | "filter" | "fold" | "reduce" | "for_each" | "all" | "any"
         );
         let argument = |(k, argument)| match takes_function && k + 1 == call.args.len() {
             true => self.callable(argument),
@@ -49,10 +49,15 @@ impl Lowering<'_> {
             Some(GenericArgument::Type(ty)) => Some(ty),
             _ => None,
         });
-        let errors = self.errors.len();
+        let (errors, is_iterator) =
+            (self.errors.len(), matches!(receiver, Value::Iter(_) | Value::Range(_)));
         match self.method(receiver, &call.method, arguments, written.or(ty)) {
             Some(value) => value,
             None if self.errors.len() > errors => Value::Refused,
+            None if is_iterator => self.refuse(
+                &call.method,
+                "vopt cannot follow this method of iterators; write a `for` loop",
+            ),
             None => {
                 let why = format!(
                     "vopt cannot enclose the method `{name}`; write it as a `#[function]`, or compute it outside and pass a `#[param]`"

@@ -88,6 +88,8 @@ struct State {
 enum Origin {
     /// Data or a literal, whose double is known.
     Plain,
+    /// A helper's `#[param]`, whose double is known unless the caller computed it.
+    Passed,
     Element,
     /// A sum or a helper's result, whose terms the search should see.
     Composite,
@@ -196,7 +198,16 @@ impl Lowering<'_> {
         }
         for (index, argument) in function.arguments.iter().enumerate() {
             let name = Function::argument_name(index);
-            let mut value = self.wrap(Rust::new(quote!((*#name)), argument.shape.clone()));
+            let mut value = if argument.shape == Shape::Real(false) {
+                Value::Number(self.input(
+                    quote!(__rt::Number::real(#name)),
+                    false,
+                    false,
+                    Origin::Passed,
+                ))
+            } else {
+                self.wrap(Rust::new(quote!((*#name)), argument.shape.clone()))
+            };
             let mut ty = bare(&argument.ty);
             while let syn::Type::Reference(reference) = ty {
                 (value, ty) = (value.borrowed(), bare(&reference.elem));

@@ -240,6 +240,9 @@ impl Lowering<'_> {
         if let ("f64", Some(literal)) = (owner, Literal::associated(name)) {
             return Value::Number(self.literal(literal));
         }
+        if owner == "f64" && name.starts_with(char::is_lowercase) {
+            return Value::Callable(Callable::Path(path.clone().into()));
+        }
         if is_integer(owner) && name.starts_with(char::is_uppercase) {
             return Value::rust(quote!(#path), Shape::Int);
         }

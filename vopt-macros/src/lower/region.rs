@@ -11,7 +11,7 @@ use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
 use syn::{Block, Expr, ExprForLoop, ExprReturn, Ident, Label, Lifetime};
 
-use super::value::{Rust, Total, Value};
+use super::value::{Plain, Rust, Total, Value};
 use super::{Lowering, MAX_WORK, Origin, VarId};
 use crate::functions::Op;
 use crate::graph::{Id, Node};
@@ -46,18 +46,29 @@ struct Plan {
     read: BTreeSet<VarId>,
     /// The sums with a term that varies.
     varying: BTreeSet<VarId>,
+    /// The numbers whose double in the plain function is lost in the loop.
+    untraced: BTreeSet<VarId>,
     /// Costly nodes that do not change in the loop.
     hoisted: BTreeSet<Id>,
     /// Whether the driver jumps out of it.
     is_left: bool,
 }
 
+#[derive(Clone)]
+struct Loop {
+    label: Option<Lifetime>,
+    /// Whether only a jump ends it.
+    is_endless: bool,
+}
+
 pub struct Region {
     label: Lifetime,
-    /// `None` for a function's body, or else the user's label, if any.
-    as_loop: Option<Option<Lifetime>>,
+    /// `None` for a function's body.
+    as_loop: Option<Loop>,
     plan: Plan,
     cells: BTreeMap<VarId, (TokenStream, Shape)>,
+    /// Cells for the doubles of data such as a time, which the condition of a `while` may read.
+    doubles: BTreeMap<VarId, Ident>,
     /// The version of each outer variable at the start of the body.
     versions: Vec<usize>,
     guards: usize,
@@ -158,6 +169,7 @@ impl Lowering<'_> {
     fn leave(&mut self, at: usize) {
         self.before_fork();
         let (mut names, mut values) = (Vec::new(), Vec::new());
+        let (mut double_names, mut doubles) = (Vec::new(), Vec::new());
         let exit = self.frames.iter().find(|frame| frame.region == at).map(|frame| frame.exit);
         for var in 0..self.regions[at].versions.len() {
             if self.state.vars[var].version == self.regions[at].versions[var]
@@ -173,6 +185,15 @@ impl Lowering<'_> {
                 continue;
             };
             self.regions[at].plan.carried.insert(var, shape.clone());
+            if let Some(name) = self.regions[at].doubles.get(&var).cloned() {
+                match self.number(value.clone()).plain {
+                    Some(plain) => {
+                        double_names.push(name);
+                        doubles.push(plain.tokens);
+                    }
+                    None => _ = self.regions[at].plan.untraced.insert(var),
+                }
+            }
             match (self.regions[at].cells.get(&var), &value) {
                 (Some((name, _)), Value::Rust(rust))
                     if rust.tokens.to_string() == name.to_string() => {}
@@ -184,7 +205,7 @@ impl Lowering<'_> {
             }
         }
         let stored = self.store(&values);
-        self.emit(quote!((#(#names,)*) = (#(#stored,)*);));
+        self.emit(quote!((#(#double_names,)* #(#names,)*) = (#(#doubles,)* #(#stored,)*);));
     }
 
     /// The value of a variable that is in a cell.
@@ -197,7 +218,7 @@ impl Lowering<'_> {
     /// Evaluates a body once, by a plan. Returns the plan that it turned out to need.
     fn trial(
         &mut self,
-        as_loop: &Option<Option<Lifetime>>,
+        as_loop: &Option<Loop>,
         head: &TokenStream,
         mut plan: Plan,
         body: Body<'_>,
@@ -208,7 +229,7 @@ impl Lowering<'_> {
         if !plan.hoisted.is_empty() {
             self.hold(&plan.hoisted.iter().copied().collect::<Vec<_>>());
         }
-        let (mut cells, mut totals) = (BTreeMap::new(), Vec::new());
+        let (mut cells, mut doubles, mut totals) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
         for (&var, shape) in &mut plan.carried {
             let start = self.read(var);
             *shape =
@@ -234,6 +255,15 @@ impl Lowering<'_> {
                     guards,
                 });
             } else {
+                let may_trace = is_number && !shape.varies() && !plan.untraced.contains(&var);
+                if may_trace
+                    && as_loop.as_ref().is_some_and(|own| own.is_endless)
+                    && let Some(Plain { tokens, .. }) = self.number(start).plain
+                {
+                    let name = self.fresh();
+                    self.emit(quote!(let mut #name = #tokens;));
+                    doubles.insert(var, name);
+                }
                 let name = self.own(var, shape, self.guards_since(var).is_empty());
                 cells.insert(var, (name, shape.clone()));
             }
@@ -244,10 +274,24 @@ impl Lowering<'_> {
         self.epoch += 1;
         let (statements, value) = self.nested(|this| {
             cells.iter().for_each(|(&var, (name, shape))| this.read_cell(var, name, shape));
+            for (&var, name) in &doubles {
+                if let Value::Number(number) = &mut this.state.vars[var].value {
+                    number.plain = Some(Plain { tokens: quote!(#name), roundings: 1 });
+                }
+            }
             let versions = this.state.vars.iter().map(|var| var.version).collect();
             let (label, as_loop, cells, guards) =
                 (label.clone(), as_loop.clone(), cells.clone(), this.guards.len());
-            this.regions.push(Region { label, as_loop, plan, cells, versions, guards, inputs });
+            this.regions.push(Region {
+                label,
+                as_loop,
+                plan,
+                cells,
+                doubles,
+                versions,
+                guards,
+                inputs,
+            });
             let value = this.scoped(|this| body(this));
             if !this.state.left && this.regions[at].as_loop.is_some() {
                 this.leave(at);
@@ -281,7 +325,7 @@ impl Lowering<'_> {
     /// Returns the value of the body, and whether the driver jumps out of it.
     fn region(
         &mut self,
-        as_loop: Option<Option<Lifetime>>,
+        as_loop: Option<Loop>,
         head: &TokenStream,
         body: Body<'_>,
     ) -> (Value, bool) {
@@ -314,8 +358,8 @@ impl Lowering<'_> {
         body: Body<'_>,
     ) {
         let (span, errors) = (self.span, self.errors.len());
-        let (_, is_left) =
-            self.region(Some(label.as_ref().map(|label| label.name.clone())), head, body);
+        let label = label.as_ref().map(|label| label.name.clone());
+        let (_, is_left) = self.region(Some(Loop { label, is_endless }), head, body);
         if is_endless && !is_left && self.errors.len() == errors {
             self.span = span;
             self.refuse_here("nothing in the data ends this loop, and the variables cannot; loop a fixed number of times");
@@ -350,7 +394,12 @@ impl Lowering<'_> {
         self.repeat_while(label, &quote!(loop), true, &mut |this| {
             let Some(condition) = condition else { return this.block(body) };
             let stop = |this: &mut Lowering<'_>| this.jump(condition, &None, quote!(break));
-            this.branch_on(condition, &|this| this.block(body), &stop)
+            if mentions(condition, "let") {
+                return this.branch_on(condition, &|this| this.block(body), &stop);
+            }
+            // The body stays outside the branch, so that it is cut into fewer blocks.
+            this.branch_on(condition, &|_| Value::unit(), &stop);
+            if this.state.left { Value::Unset } else { this.block(body) }
         });
         if condition.is_none() && !mentions(body, "break") {
             self.state.left = true;
@@ -367,10 +416,14 @@ impl Lowering<'_> {
     /// `break` or `continue`.
     pub(super) fn jump(&mut self, at: &Expr, label: &Option<Lifetime>, word: TokenStream) -> Value {
         let is_target = |region: &Region| {
-            region.as_loop.as_ref().is_some_and(|own| label.is_none() || own == label)
+            region.as_loop.as_ref().is_some_and(|own| label.is_none() || own.label == *label)
         };
         let Some(target) = self.regions.iter().rposition(is_target) else { return Value::Refused };
-        if self.guards.len() > self.regions[target].guards {
+        let guards = &self.guards[self.regions[target].guards.min(self.guards.len())..];
+        if !guards.is_empty() && !guards.iter().any(|guard| self.graph.varies(guard.0)) {
+            return self.refuse(at, "vopt has only an enclosure of what ends this loop; count the passes with an integer");
+        }
+        if !guards.is_empty() {
             return self.refuse(at, "how often a loop runs cannot depend on the variables; loop a fixed number of times, and choose values with `if`");
         }
         self.note_exit(target + usize::from(matches!(at, Expr::Continue(_))));

@@ -282,7 +282,7 @@ impl Lowering<'_> {
             self.state.inputs.insert(key, node);
             node
         });
-        let plain = (!varies).then(|| {
+        let plain = (!varies && matches!(origin, Origin::Plain | Origin::Passed)).then(|| {
             let name = self.real(node);
             Plain {
                 tokens: quote!(__cx.plain(&#name)),
