@@ -9,7 +9,7 @@ use vopt_examples::papers::siam;
 use super::*;
 
 /// Far too hard to finish. Its minimum is −3070.2475210.
-fn hard() -> Search<'static> {
+fn hard<'a>() -> Search<'a> {
     rana::search(cube(-512.0, 512.0, 7)).structure(false)
 }
 

@@ -164,6 +164,20 @@ impl Search<'_, Objective> {
         })
     }
 
+    /// Evaluates on each box as a search does, and returns the least lower end. For the project's own
+    /// benchmark.
+    #[doc(hidden)]
+    pub fn __evaluate(&self, boxes: &[[Interval; 2]], derivatives: bool) -> f64 {
+        let mut e = Evaluator::new(&self.program, 2, false, self.table, None);
+        let batches = boxes.chunks(crate::batch::LANES).map(|batch| {
+            e.load_boxes(batch, |_| true);
+            e.evaluate(if derivatives { Order::Hessian } else { Order::Value });
+            let lows = &e.m.column(e.own_objective().value).lo.0;
+            lows[..batch.len()].iter().copied().fold(f64::INFINITY, f64::min)
+        });
+        batches.fold(f64::INFINITY, f64::min)
+    }
+
     fn with_centre(&self, centre: &[f64]) -> Result<Evaluator<'_>, Error> {
         let mut e = self.on_box()?;
         let inside = |(i, &x): (usize, &f64)| e.m.get(e.boxes + i as Reg, 0).contains(x);

@@ -104,6 +104,7 @@ pub(crate) enum Verdict {
 
 /// A discarded box.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "plot"), allow(dead_code))]
 pub(crate) struct Mark {
     pub ranges: Ranges,
     pub verdict: Verdict,

@@ -1,23 +1,15 @@
 //! The cost of a verified solve, in units of nalgebra's LU solve.
 
-use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use vopt::nalgebra::{DMatrix, DVector};
 use vopt::{Interval, linalg};
 
-const ORDER: usize = 500;
+use crate::best;
 
-fn best_of_five<T>(mut work: impl FnMut() -> T) -> Duration {
-    let mut time = || {
-        let start = Instant::now();
-        black_box(work());
-        start.elapsed()
-    };
-    (0..5).map(|_| time()).min().unwrap_or_default()
-}
+const ORDER: usize = 500;
 
 /// Prints the time of each verified call, and its ratio to the LU solve.
 pub fn run() {
@@ -27,13 +19,13 @@ pub fn run() {
     let tolerance = Interval::new(-1e-10, 1e-10).expect("the ends are in order");
     let wide = a.map(|x| x + tolerance);
 
-    let unit = best_of_five(|| a.clone().lu().solve(&b));
+    let unit = best(|| a.clone().lu().solve(&b)).0;
     let report = |name: &str, time: Duration| {
         println!("  {name:<30} {time:>9.1?} {:>6.1} × LU", time.div_duration_f64(unit));
     };
     println!("Linear system of order {ORDER}");
     report("nalgebra's LU solve", unit);
     let regular = "a random matrix is regular";
-    report("verified solve, f64", best_of_five(|| linalg::solve(&a, &b).expect(regular)));
-    report("verified solve, intervals", best_of_five(|| linalg::solve(&wide, &b).expect(regular)));
+    report("verified solve, f64", best(|| linalg::solve(&a, &b).expect(regular)).0);
+    report("verified solve, intervals", best(|| linalg::solve(&wide, &b).expect(regular)).0);
 }

@@ -1,0 +1,82 @@
+//! What a second thread or a second process gains, and what an observer costs.
+
+use std::time::Duration;
+
+use vopt::Search;
+use vopt_examples::benchmarks::{egg_holder, goldstein_price, rana};
+use vopt_examples::papers::siam;
+
+use crate::best;
+
+/// The best times of two variants, which take turns so that both meet the same noise.
+fn compare(label: &str, work: impl Fn(bool)) {
+    let mut times = [Duration::MAX; 2];
+    for round in 0..6 {
+        times[round % 2] = times[round % 2].min(best(|| work(round % 2 == 1)).0);
+    }
+    println!(
+        "  {label:<30} {:>9.2?} {:>9.2?} {:>6.2} ×",
+        times[0],
+        times[1],
+        times[0].div_duration_f64(times[1])
+    );
+}
+
+fn square<'a>() -> Search<'a> {
+    siam::search([-1.0..=1.0, -1.0..=1.0])
+}
+
+fn plain_eggs<'a>(count: usize) -> Search<'a> {
+    egg_holder::search(vec![-512.0..=512.0; count]).structure(false)
+}
+
+pub fn threads() {
+    println!("One thread, and two");
+    let count = |two: bool| 1 + usize::from(two);
+    compare("SIAM 4", |two| drop(square().threads(count(two)).minimize()));
+    compare("Goldstein–Price", |two| {
+        drop(goldstein_price::search([-2.0..=2.0, -2.0..=2.0]).threads(count(two)).minimize())
+    });
+    compare("SIAM 4's critical points", |two| drop(square().threads(count(two)).critical_points()));
+    compare("Egg holder 5, no structure", |two| drop(plain_eggs(5).threads(count(two)).minimize()));
+    compare("Egg holder 20", |two| {
+        drop(egg_holder::search(vec![-512.0..=512.0; 20]).threads(count(two)).minimize())
+    });
+    println!("No observer, and one");
+    compare("Egg holder 5, no structure", |watched| {
+        let search = plain_eggs(5).threads(1);
+        drop(if watched { search.observer(|_| {}) } else { search }.minimize());
+    });
+}
+
+#[cfg(feature = "mpi")]
+pub fn ranks() {
+    println!("Ranks of one thread under mpirun, on Rana 4 with no structure");
+    let mut first = None;
+    for ranks in ["1", "2"] {
+        let mut command = std::process::Command::new("mpirun");
+        command.args(["-n", ranks]).arg(std::env::current_exe().expect("the benchmark has a path"));
+        let output = command.args(["--case", "rank"]).output().expect("mpirun is installed");
+        let printed = String::from_utf8_lossy(&output.stdout);
+        let numbers: Vec<f64> =
+            printed.split_whitespace().filter_map(|word| word.parse().ok()).collect();
+        let [seconds, boxes, bytes] = numbers[..] else {
+            panic!("{}", String::from_utf8_lossy(&output.stderr))
+        };
+        let gain = *first.get_or_insert(seconds) / seconds;
+        println!(
+            "  {ranks}: {seconds:.2} s, {gain:.2} ×, {boxes} boxes, {:.3} bytes a box from rank 0",
+            bytes / boxes
+        );
+    }
+}
+
+pub fn case(case: &str) {
+    if case == "rank" {
+        let search = rana::search(vec![-512.0..=512.0; 4]).structure(false).threads(1);
+        let stats = search.minimize().expect("the bounds are valid").stats;
+        if stats.rank == 0 && stats.stop.is_none() {
+            println!("{} {} {}", stats.elapsed.as_secs_f64(), stats.boxes, stats.bytes_sent);
+        }
+    }
+}
