@@ -148,6 +148,7 @@ fn tiny_huge_and_decimal_values_are_enclosed() {
         2f64.powf(x)
     }
     #[objective]
+    #[allow(clippy::excessive_precision)]
     fn long_literal(_x: f64) -> f64 {
         0.100000000000000006
     }
@@ -394,6 +395,7 @@ fn hs71(x: [f64; 4]) -> f64 {
 }
 
 #[system]
+#[allow(clippy::needless_range_loop)]
 fn broyden<const N: usize>(x: [f64; N]) -> [f64; N] {
     let mut f = [0.0; N];
     for i in 0..N {

@@ -115,6 +115,10 @@ cases! { x;
     }
     if x.iter().all(|v| v.re > -0.7) { x[0] } else { x[1] * x[1] } => {
         all { if x.iter().all(|&v| v > -0.7) { x[0] } else { x[1] * x[1] } }
+        without_short_circuit {
+            let low = (x[0] <= -0.7) | (x[1] <= -0.7);
+            if !low & (x[2] > -0.7) & (x[3] > -0.7) { x[0] } else { x[1] * x[1] }
+        }
         any { if x.iter().any(|&v| v <= -0.7) { x[1] * x[1] } else { x[0] } }
     }
     (0..3).filter(|&i| x[i].re > 0.0).map(|i| x[i + 1]).sum::<D>() => {

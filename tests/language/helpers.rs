@@ -147,8 +147,15 @@ fn systems_return_arrays_or_vecs() {
     fn open(x: &[f64], #[param] shift: f64) -> Vec<f64> {
         x.iter().map(|v| v - shift).collect()
     }
-    let found =
-        [fixed::enclose([1.0..=2.0, 3.0..=3.0]), open::enclose([3.0..=4.0, 5.0..=5.0], 2.0)];
+    #[system]
+    fn tabulated<const N: usize>(x: [f64; N]) -> [f64; N] {
+        std::array::from_fn(|i| x[i] - i as f64)
+    }
+    let found = [
+        tabulated::<2>::enclose([1.0..=2.0, 4.0..=4.0]),
+        fixed::enclose([1.0..=2.0, 3.0..=3.0]),
+        open::enclose([3.0..=4.0, 5.0..=5.0], 2.0),
+    ];
     for found in found.map(Result::unwrap) {
         let ends = |v: &vopt::Interval| (v.inf(), v.sup());
         assert_eq!(found.values.iter().map(ends).collect::<Vec<_>>(), [(1.0, 2.0), (3.0, 3.0)]);

@@ -1,6 +1,8 @@
 //! Each accepted construct, against the plain function and the derivatives of num-dual.
 
-#![allow(clippy::needless_range_loop, clippy::needless_return, clippy::assign_op_pattern)]
+// The point is to spell things in many ways.
+#![allow(clippy::needless_range_loop, clippy::assign_op_pattern, clippy::manual_range_contains)]
+#![allow(clippy::redundant_slicing, clippy::unnecessary_cast)]
 
 #[macro_use]
 mod check;

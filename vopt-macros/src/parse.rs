@@ -28,6 +28,8 @@ pub struct Argument {
     pub is_data: bool,
     /// Whether the caller may give `Real`s for its doubles.
     pub is_generic: bool,
+    /// Whether its type was refused.
+    pub is_refused: bool,
     /// The shape of what is behind its references.
     pub shape: Shape,
 }
@@ -44,14 +46,20 @@ pub struct Function {
 pub fn check_size(tokens: &TokenStream) -> Result<(), Error> {
     let mut waiting = vec![(tokens.clone(), 0)];
     while let Some((tokens, depth)) = waiting.pop() {
-        let (mut run, mut operators) = (0, 0);
+        let (mut run, mut operators, mut bars) = (0, 0, 0);
         for token in tokens {
+            // Closures nest without brackets.
+            bars = match &token {
+                TokenTree::Punct(mark) if mark.as_char() == '|' => bars + 1,
+                _ if run == 0 => 0,
+                _ => bars,
+            };
             (run, operators) = match &token {
                 TokenTree::Punct(mark) if matches!(mark.as_char(), ',' | ';') => (0, 0),
                 TokenTree::Punct(_) => (run + 1, operators + 1),
                 _ => (run + 1, 0),
             };
-            let fault = if depth.max(operators) > MAX_NESTING {
+            let fault = if depth.max(operators).max(bars / 4) > MAX_NESTING {
                 format!("this is nested more than {MAX_NESTING} deep; name its parts with `let`")
             } else if run > MAX_RUN {
                 format!(
@@ -97,7 +105,8 @@ impl Argument {
             Shape::Float if computed => Shape::Real(!is_data),
             other => other.clone(),
         });
-        Self { pattern, ty, is_data, is_generic, shape }
+        let is_refused = ["mut", "impl", "dyn", "fn"].iter().any(|word| mentions(&ty, word));
+        Self { pattern, ty, is_data, is_generic, is_refused, shape }
     }
 
     /// How many variables an argument holds, unless it is one number.
@@ -142,7 +151,8 @@ impl Function {
             let FnArg::Typed(input) = input else {
                 refuse(
                     input,
-                    "a method cannot be marked; write a free function, and pass the data as a `#[param]`",
+                    "a method cannot be marked; write a free function, and pass the data as a \
+                     `#[param]`",
                 );
                 continue;
             };
@@ -156,22 +166,25 @@ impl Function {
                     &input.ty,
                     "an argument cannot be changed through `&mut`; return the new value",
                 );
-            } else if ["impl", "dyn", "fn"].iter().any(|word| mentions(&input.ty, word)) {
+            } else if argument.is_refused {
                 refuse(
                     &input.ty,
-                    "vopt cannot see the code behind this type; pass plain data, and call a `#[function]` by name",
+                    "vopt cannot see the code behind this type; pass plain data, and call a \
+                     `#[function]` by name",
                 );
             } else if kind != Kind::Function && !marked && !holds_variables {
                 refuse(
                     &input.ty,
-                    "variables are `f64`, `[f64; N]`, `&[f64]` or a vector of nalgebra; if this is data, write `#[param]` before the argument",
+                    "variables are `f64`, `[f64; N]`, `&[f64]` or a vector of nalgebra; if this \
+                     is data, write `#[param]` before the argument",
                 );
             } else if kind != Kind::Function && !marked {
                 slices += usize::from(matches!(argument.length(), Some(Length::Open)));
                 if slices > 1 && matches!(argument.length(), Some(Length::Open)) {
                     refuse(
                         &input.ty,
-                        "only one argument can take its length from the bounds; use `[f64; N]` here, or `#[param]` if this is data",
+                        "only one argument can take its length from the bounds; use `[f64; N]` \
+                         here, or `#[param]` if this is data",
                     );
                 }
             }

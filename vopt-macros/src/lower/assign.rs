@@ -117,7 +117,11 @@ impl Lowering<'_> {
             }
             _ => {}
         }
-        self.refuse(expr, "only local variables, and their elements, can be changed here; copy this into a `let mut`");
+        self.refuse(
+            expr,
+            "only local variables, and their elements, can be changed here; copy this into a `let \
+             mut`",
+        );
         None
     }
 
@@ -234,7 +238,10 @@ impl Lowering<'_> {
             return;
         }
         if !self.guards_since(place.var).is_empty() {
-            self.refuse_here("the length of a `Vec` cannot depend on the variables; push in every case, and choose the value with `if`");
+            self.refuse_here(
+                "the length of a `Vec` cannot depend on the variables; push in every case, and \
+                 choose the value with `if`",
+            );
             return;
         }
         let value = self.settle(value);

@@ -357,7 +357,11 @@ impl Lowering<'_> {
                 Some((plain, if shape == Shape::Int { shape } else { Shape::Data }))
             }
             _ => {
-                self.refuse(expr, "patterns can test only integers, conditions and enums of the data; use `if` with a comparison");
+                self.refuse(
+                    expr,
+                    "patterns can test only integers, conditions and enums of the data; use `if` \
+                     with a comparison",
+                );
                 None
             }
         }
@@ -384,11 +388,17 @@ impl Lowering<'_> {
                 let pattern = this.data_pattern(&arm.pat, &shape, true);
                 let guard = arm.guard.as_ref().map(|(word, guard)| {
                     let before = this.state.clone();
-                    let frozen = this.frozen.replace((before.vars.len(), "a guard cannot assign; do that in the arm"));
+                    let frozen = this
+                        .frozen
+                        .replace((before.vars.len(), "a guard cannot assign; do that in the arm"));
                     let (statements, value) = this.nested(|this| this.expr(guard));
                     (this.state, this.frozen) = (before, frozen);
                     if value.plain().is_none() && !value.is_refused() {
-                        this.refuse(guard, "the guard of an arm cannot depend on the variables; use `if` inside the arm");
+                        this.refuse(
+                            guard,
+                            "the guard of an arm cannot depend on the variables; use `if` inside \
+                             the arm",
+                        );
                     }
                     let value = value.plain();
                     quote!(#word { #statements #value })
@@ -410,7 +420,11 @@ impl Lowering<'_> {
         self.before_fork();
         let Arm { out, state, .. } = self.arm(|this| this.expr(otherwise));
         if !state.left {
-            self.refuse(otherwise, "this cannot leave under a condition on the variables; move the `let` before the `if`");
+            self.refuse(
+                otherwise,
+                "this cannot leave under a condition on the variables; move the `let` before the \
+                 `if`",
+            );
         }
         match (pattern, value.plain()) {
             (_, Some(tokens)) if is_plain => {

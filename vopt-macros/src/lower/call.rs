@@ -17,7 +17,7 @@ const RECURSION: &str = "recursion cannot be enclosed; write it as a loop";
 impl Lowering<'_> {
     pub(super) fn call(&mut self, call: &ExprCall) -> Value {
         let function = self.callable(&call.func);
-        let takes_function = matches!(&*call.func, Expr::Path(path) if names_of(path).ends_with(&["from_fn".to_owned()]));
+        let takes_function = crate::parse::mentions(&call.func, "from_fn");
         let arguments = call
             .args
             .iter()
@@ -33,7 +33,10 @@ impl Lowering<'_> {
             Value::Callable(Callable::Builtin(builtin)) => builtin(self, arguments),
             Value::Callable(Callable::Path(path)) => self.call_path(&path, arguments),
             Value::Refused => Value::Refused,
-            _ => self.refuse_here("vopt cannot see the code that this calls; call a closure or a `#[function]` by its name"),
+            _ => self.refuse_here(
+                "vopt cannot see the code that this calls; call a closure or a `#[function]` by \
+                 its name",
+            ),
         }
     }
 
@@ -71,11 +74,16 @@ impl Lowering<'_> {
         match (owner, name.as_str(), &arguments[..]) {
             ("f64", "from", [value]) => self.float_of(value.clone()),
             ("Vec", "new" | "with_capacity", _) => Value::array(Vec::new()),
-            ("array", "from_fn", [element]) => match (self.generics(path).first(), self.expected_length.take()) {
-                (Some(length), _) => self.tabulate(length.clone(), element.clone()),
-                (None, Some(length)) => self.tabulate(length, element.clone()),
-                _ => self.refuse(path, "vopt must see this length; write `let a: [f64; N] = from_fn(..)`"),
-            },
+            ("array", "from_fn", [element]) => {
+                match (self.generics(path).first(), self.expected_length.take()) {
+                    (Some(length), _) => self.tabulate(length.clone(), element.clone()),
+                    (None, Some(length)) => self.tabulate(length, element.clone()),
+                    _ => self.refuse(
+                        path,
+                        "vopt must see this length; write `let a: [f64; N] = from_fn(..)`",
+                    ),
+                }
+            }
             ("iter", "zip", [a, b]) => {
                 let zipped = self.iterator(a.clone()).and_then(|a| self.adapt(a, "zip", b.clone()));
                 zipped.map_or(Value::Refused, |iter| Value::Iter(iter.into()))
@@ -89,7 +97,9 @@ impl Lowering<'_> {
                 Value::unit()
             }
             (_, "new", _) if is_vector => Value::array(arguments),
-            (_, "from" | "from_column_slice" | "from_row_slice" | "from_vec", [array]) if is_vector => {
+            (_, "from" | "from_column_slice" | "from_row_slice" | "from_vec", [array])
+                if is_vector =>
+            {
                 let array = self.referent(array.clone());
                 self.settle(array)
             }
@@ -99,20 +109,43 @@ impl Lowering<'_> {
                 Value::rust(quote!(#path(#value)), Shape::Int)
             }
             (_, _, [first, rest @ ..]) if owner == "f64" || owner == "cmp" || is_integer(owner) => {
-                let first = if owner == "f64" { Value::Number(self.number(first.clone())) } else { first.clone() };
-                self.method(first, method, rest.to_vec(), None).unwrap_or_else(|| self.unmarked(path))
+                let first = if owner == "f64" {
+                    Value::Number(self.number(first.clone()))
+                } else {
+                    first.clone()
+                };
+                self.method(first, method, rest.to_vec(), None)
+                    .unwrap_or_else(|| self.unmarked(path))
             }
-            _ if module.is_empty() && *method == self.function.item.sig.ident => self.refuse(path, RECURSION),
-            _ if name.starts_with(char::is_uppercase) => self.refuse(path, "an enum or a struct cannot be built here, since it cannot hold intervals; use a tuple or an array"),
-            _ if owner.starts_with(char::is_uppercase) || path.qself.is_some() => self.unmarked(path),
-            _ if matches!(names[0].as_str(), "std" | "core" | "alloc" | "f32" | "libm" | "rand") => self.unmarked(path),
+            _ if module.is_empty() && *method == self.function.item.sig.ident => {
+                self.refuse(path, RECURSION)
+            }
+            _ if name.starts_with(char::is_uppercase) => self.refuse(
+                path,
+                "an enum or a struct cannot be built here, since it cannot hold intervals; use a \
+                 tuple or an array",
+            ),
+            _ if owner.starts_with(char::is_uppercase) || path.qself.is_some() => {
+                self.unmarked(path)
+            }
+            _ if matches!(
+                names[0].as_str(),
+                "std" | "core" | "alloc" | "f32" | "libm" | "rand"
+            ) =>
+            {
+                self.unmarked(path)
+            }
             _ if module.is_empty() && self.source.is_unmarked(name) => self.unmarked(path),
             _ => self.call_marked(path, arguments),
         }
     }
 
     fn unmarked(&mut self, path: &ExprPath) -> Value {
-        self.refuse(path, "vopt cannot see inside this function; mark it with `#[function]`, or compute it outside and pass a `#[param]`")
+        self.refuse(
+            path,
+            "vopt cannot see inside this function; mark it with `#[function]`, or compute it \
+             outside and pass a `#[param]`",
+        )
     }
 
     fn zero_vector(&mut self, path: &ExprPath, length: Option<&Value>) -> Value {
@@ -191,8 +224,9 @@ impl Lowering<'_> {
         }
         let mut stored = self.store(&to_store).into_iter();
         let passed = passed.into_iter().map(|ready| ready.or_else(|| stored.next()));
-        let cx = quote!(__cx);
-        let mut call = quote_spanned!(path.span()=> <#callee>::__call(#cx, &[#(#generics as i128),*], #varying, #(&#passed),*));
+        // With the span of the call, `__cx` would be looked up among the user's names.
+        let arguments = quote!(__cx, &[#(#generics as i128),*], #varying, #(&#passed),*);
+        let mut call = quote_spanned!(path.span()=> <#callee>::__call(#arguments));
         if self.is_guarded() {
             call = quote!(__cx.guarded(|| #call));
         }

@@ -98,12 +98,31 @@ impl Lowering<'_> {
 
     fn unsupported(&mut self, expr: &Expr) -> Value {
         match expr {
-            Expr::Unsafe(block) => self.refuse(&block.unsafe_token, "vopt cannot follow `unsafe` code; use the safe form, such as `x[i]`"),
-            Expr::Struct(_) => self.refuse(expr, "a struct cannot be built here, since its fields cannot hold intervals; use a tuple or an array"),
-            Expr::Break(_) | Expr::Block(_) => self.refuse(expr, "a loop or a labelled block cannot give a value here; assign it to a `let mut` before the `break`"),
-            Expr::Try(_) => self.refuse(expr, "`?` cannot be used here; use `match` or `if let` on the data"),
-            Expr::Let(_) => self.refuse(expr, "`let` cannot be part of a longer condition here; nest two `if`s"),
-            _ => self.refuse(expr, "vopt cannot enclose this kind of expression; compute it outside, and pass it as a `#[param]`"),
+            Expr::Unsafe(block) => self.refuse(
+                &block.unsafe_token,
+                "vopt cannot follow `unsafe` code; use the safe form, such as `x[i]`",
+            ),
+            Expr::Struct(_) => self.refuse(
+                expr,
+                "a struct cannot be built here, since its fields cannot hold intervals; use a \
+                 tuple or an array",
+            ),
+            Expr::Break(_) | Expr::Block(_) => self.refuse(
+                expr,
+                "a loop or a labelled block cannot give a value here; assign it to a `let mut` \
+                 before the `break`",
+            ),
+            Expr::Try(_) => {
+                self.refuse(expr, "`?` cannot be used here; use `match` or `if let` on the data")
+            }
+            Expr::Let(_) => {
+                self.refuse(expr, "`let` cannot be part of a longer condition here; nest two `if`s")
+            }
+            _ => self.refuse(
+                expr,
+                "vopt cannot enclose this kind of expression; compute it outside, and pass it as \
+                 a `#[param]`",
+            ),
         }
     }
 
@@ -210,7 +229,11 @@ impl Lowering<'_> {
             return value;
         }
         if self.varies(&value) {
-            return self.refuse(expr, "an index or a length cannot depend on the variables; loop over all cases, and choose with `if`");
+            return self.refuse(
+                expr,
+                "an index or a length cannot depend on the variables; loop over all cases, and \
+                 choose with `if`",
+            );
         }
         Value::Refused
     }

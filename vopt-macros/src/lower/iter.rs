@@ -157,7 +157,8 @@ impl Lowering<'_> {
             Value::Iter(iter) => return Some((*iter).clone()),
             Value::Range(range) => Source::of_range(&range)?,
             Value::Rust(Rust { tokens, shape: Shape::Data, .. }) => {
-                let tokens = quote!(::core::iter::IntoIterator::into_iter(::core::clone::Clone::clone(&#tokens)));
+                let copy = quote!(::core::clone::Clone::clone(&#tokens));
+                let tokens = quote!(::core::iter::IntoIterator::into_iter(#copy));
                 Source { tokens, item: Item::Owned(Shape::Data), known: None, is_endless: false }
             }
             Value::Place(_) => self.references(value)?,

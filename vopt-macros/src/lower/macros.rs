@@ -21,7 +21,9 @@ impl Lowering<'_> {
         let list: Option<Vec<_>> = list.ok().map(|list| list.into_iter().collect());
         match (name.as_str(), list.as_deref()) {
             ("subject_to", Some([condition])) => self.subject_to(call, condition),
-            ("subject_to", _) => self.refuse(call, "`subject_to!` takes one comparison, such as `x + y <= 1.0`"),
+            ("subject_to", _) => {
+                self.refuse(call, "`subject_to!` takes one comparison, such as `x + y <= 1.0`")
+            }
             ("vec" | "vector" | "dvector", Some(elements)) => Value::array(self.all(elements)),
             ("vec", None) => {
                 let tokens = &call.tokens;
@@ -32,11 +34,19 @@ impl Lowering<'_> {
             ("assert_ne", Some([a, b, ..])) => self.assert(call, &syn::parse_quote!((#a) != (#b))),
             ("debug_assert" | "debug_assert_eq" | "debug_assert_ne", _) => Value::unit(),
             ("panic" | "unreachable" | "unimplemented" | "todo", _) => self.panic(call),
-            ("matches", _) => call.parse_body_with(as_match).map_or(Value::Refused, |choice| self.expr(&choice)),
-            ("print" | "println" | "eprint" | "eprintln" | "dbg" | "write" | "writeln", _) => {
-                self.refuse(call, "the search does not run this function point by point, so it cannot do I/O; print the result of the search")
+            ("matches", _) => {
+                call.parse_body_with(as_match).map_or(Value::Refused, |choice| self.expr(&choice))
             }
-            _ => self.refuse(call, "vopt cannot see what this macro expands to; write a closure or a `#[function]`"),
+            ("print" | "println" | "eprint" | "eprintln" | "dbg" | "write" | "writeln", _) => self
+                .refuse(
+                    call,
+                    "the search does not run this function point by point, so it cannot do I/O; \
+                     print the result of the search",
+                ),
+            _ => self.refuse(
+                call,
+                "vopt cannot see what this macro expands to; write a closure or a `#[function]`",
+            ),
         }
     }
 
@@ -47,7 +57,11 @@ impl Lowering<'_> {
             self.state.left = true;
             return Value::Unset;
         }
-        self.refuse(call, "a panic cannot depend on the variables; state a condition with `subject_to!`, or give `f64::NAN` to leave these points out")
+        self.refuse(
+            call,
+            "a panic cannot depend on the variables; state a condition with `subject_to!`, or \
+             give `f64::NAN` to leave these points out",
+        )
     }
 
     fn assert(&mut self, call: &Macro, condition: &Expr) -> Value {
@@ -70,7 +84,11 @@ impl Lowering<'_> {
             );
         }
         if self.is_guarded() {
-            return self.refuse(call, "a constraint cannot stand under a condition on the variables; move it before the `if`, and choose its sides with `if`");
+            return self.refuse(
+                call,
+                "a constraint cannot stand under a condition on the variables; move it before the \
+                 `if`, and choose its sides with `if`",
+            );
         }
         if self.in_adaptor {
             return self.refuse(
@@ -114,7 +132,11 @@ impl Lowering<'_> {
     }
 
     fn refuse_constraint(&mut self, condition: &Expr) {
-        self.refuse(condition, "a constraint compares two numbers with `<=`, `>=` or `==`; for many, put `subject_to!` in a loop");
+        self.refuse(
+            condition,
+            "a constraint compares two numbers with `<=`, `>=` or `==`; for many, put \
+             `subject_to!` in a loop",
+        );
     }
 }
 

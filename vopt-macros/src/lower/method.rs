@@ -12,11 +12,12 @@ use crate::shape::Shape;
 const SHARED: &str = "abs min max clamp signum rem_euclid";
 /// Methods of integers and data that do no arithmetic on doubles, by the shape of their result.
 const GIVE_INT: &str = "pow abs_diff isqrt ilog2 ilog10 div_ceil div_euclid saturating_sub \
-    saturating_add wrapping_add wrapping_sub wrapping_mul unsigned_abs count_ones nrows ncols";
+                        saturating_add wrapping_add wrapping_sub wrapping_mul unsigned_abs \
+                        count_ones nrows ncols";
 const GIVE_BOOL: &str =
     "is_some is_none is_multiple_of is_power_of_two contains contains_key is_positive is_negative";
 const GIVE_DATA: &str = "get first last unwrap expect as_ref as_deref as_str copied cloned \
-    checked_sub checked_add values keys shape row column";
+                         checked_sub checked_add values keys shape row column";
 
 fn listed(list: &str, name: &str) -> bool {
     list.split_whitespace().any(|known| known == name)
@@ -60,7 +61,8 @@ impl Lowering<'_> {
             ),
             None => {
                 let why = format!(
-                    "vopt cannot enclose the method `{name}`; write it as a `#[function]`, or compute it outside and pass a `#[param]`"
+                    "vopt cannot enclose the method `{name}`; write it as a `#[function]`, or \
+                     compute it outside and pass a `#[param]`"
                 );
                 self.refuse(&call.method, &why)
             }
@@ -288,7 +290,7 @@ impl Lowering<'_> {
                 Some(self.operate(syn::parse_quote!(==), length, Value::index(0)))
             }
             ("as_slice" | "as_ref", []) => Some(array.borrowed()),
-            ("to_vec", []) => Some(self.settle(array.as_array())),
+            ("to_vec", []) => Some(self.settle(array.into_array())),
             ("first", []) => {
                 Some(Value::Present(self.index(array, Value::index(0)).borrowed().into()))
             }
@@ -308,10 +310,10 @@ impl Lowering<'_> {
             }
             ("map", [function]) => Some(self.elementwise(vec![array], function.clone())),
             ("sum", []) => {
-                let iter = self.iterator(array.as_array().borrowed())?;
+                let iter = self.iterator(array.into_array().borrowed())?;
                 Some(self.total(&iter, true, ty))
             }
-            _ => self.vector_method(&array.as_array(), name, &arguments),
+            _ => self.vector_method(&array.into_array(), name, &arguments),
         }
     }
 }

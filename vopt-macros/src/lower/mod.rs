@@ -19,7 +19,9 @@ mod number;
 mod operator;
 mod pattern;
 mod region;
+mod returns;
 mod store;
+mod total;
 mod value;
 mod vector;
 
@@ -38,7 +40,9 @@ use crate::shape::{Shape, bare};
 use crate::source::Source;
 use blocks::Role;
 use names::Scope;
-use region::{Frame, OpenSum, Region};
+use region::Region;
+use returns::Frame;
+use total::OpenSum;
 use value::{Closure, Rust, Value};
 
 /// The most expressions that are evaluated, counting each inlining and each trial of a loop.
@@ -198,7 +202,9 @@ impl Lowering<'_> {
         }
         for (index, argument) in function.arguments.iter().enumerate() {
             let name = Function::argument_name(index);
-            let mut value = if argument.shape == Shape::Real(false) {
+            let mut value = if argument.is_refused {
+                Value::Refused
+            } else if argument.shape == Shape::Real(false) {
                 Value::Number(self.input(
                     quote!(__rt::Number::real(#name)),
                     false,
@@ -264,8 +270,8 @@ pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
     let result = this.body();
     let name = &function.item.sig.ident;
     if this.work > MAX_WORK {
-        let why =
-            "this function is too large once its closures are inlined; make them `#[function]`s";
+        let why = "this function is too large once its closures are inlined; make them \
+                   `#[function]`s";
         this.errors = vec![Error::new(name.span(), why)];
     }
 

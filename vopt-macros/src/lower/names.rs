@@ -110,7 +110,11 @@ impl Lowering<'_> {
 
     fn nested_function(&mut self, item: &ItemFn) -> Value {
         if let Some(constant) = item.sig.generics.const_params().next() {
-            return self.refuse(constant, "a nested function cannot have const generics; make it a `#[function]` outside, or take a slice");
+            return self.refuse(
+                constant,
+                "a nested function cannot have const generics; make it a `#[function]` outside, \
+                 or take a slice",
+            );
         }
         let input = |input: &FnArg| match input {
             FnArg::Typed(typed) => Pat::Type(typed.clone()),
@@ -172,7 +176,8 @@ impl Lowering<'_> {
                 let (value, is_result) = match statement {
                     Stmt::Item(_) => continue,
                     Stmt::Local(local) => (this.local(local), false),
-                    Stmt::Expr(expr, semicolon) => (this.expr(expr), semicolon.is_none()),
+                    Stmt::Expr(expr, Some(_)) => (this.expr(expr), false),
+                    Stmt::Expr(expr, None) => (this.tail(statement, expr), true),
                     Stmt::Macro(call) if this.is_conditional(&call.attrs) => continue,
                     Stmt::Macro(call) => (this.macro_call(&call.mac), call.semi_token.is_none()),
                 };
@@ -183,6 +188,17 @@ impl Lowering<'_> {
             }
             last
         })
+    }
+
+    /// Evaluates a statement without a semicolon. If it ends the function, its type is known.
+    fn tail(&mut self, statement: &Stmt, expr: &Expr) -> Value {
+        let item = &self.function.item;
+        match (&item.sig.output, item.block.stmts.last()) {
+            (ReturnType::Type(_, ty), Some(last)) if std::ptr::eq(last, statement) => {
+                self.typed(expr, ty)
+            }
+            _ => self.expr(expr),
+        }
     }
 
     /// Refuses `#[cfg]`, which the compiler applies only after this macro.

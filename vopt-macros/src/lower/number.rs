@@ -105,10 +105,22 @@ impl Lowering<'_> {
                 Value::Int(n, _) if n < 128 => self.ascribe(value, ty),
                 _ => Value::rust(quote!((#plain as #ty)), Shape::Int),
             },
-            (Shape::Int, _) if self.varies(&value) => self.refuse(cast, "this depends on the variables, so it cannot become an integer; stay in `f64`, with `floor`, `round` or an `if`"),
-            (Shape::Int, _) => self.refuse(cast, "vopt has only an enclosure of this number, so it cannot become an integer; compute the integer outside, and pass it as a `#[param]`"),
-            _ if is_float || quote!(#ty).to_string() == "f32" => self.refuse(cast, "this cast rounds in a way that vopt does not enclose; stay in `f64`"),
-            _ => self.refuse(cast, "vopt cannot see what this type is; write `f64` or an integer type"),
+            (Shape::Int, _) if self.varies(&value) => self.refuse(
+                cast,
+                "this depends on the variables, so it cannot become an integer; stay in `f64`, \
+                 with `floor`, `round` or an `if`",
+            ),
+            (Shape::Int, _) => self.refuse(
+                cast,
+                "vopt has only an enclosure of this number, so it cannot become an integer; \
+                 compute the integer outside, and pass it as a `#[param]`",
+            ),
+            _ if is_float || quote!(#ty).to_string() == "f32" => self.refuse(
+                cast,
+                "this cast rounds in a way that vopt does not enclose; stay in `f64`",
+            ),
+            _ => self
+                .refuse(cast, "vopt cannot see what this type is; write `f64` or an integer type"),
         }
     }
 
@@ -199,15 +211,22 @@ impl Lowering<'_> {
             }
             "powi" => self.whole_power(x, values.next().unwrap_or(Value::Refused)),
             _ if name.starts_with("is_") => match x.plain {
-                Some(Plain { tokens, .. }) => Value::rust(quote!(<f64>::#method(#tokens)), Shape::Bool),
-                None => self.refuse_here("this asks about a double, and vopt computes with real numbers; compare with `<` or `>`. Points where the function is undefined are left out anyway"),
+                Some(Plain { tokens, .. }) => {
+                    Value::rust(quote!(<f64>::#method(#tokens)), Shape::Bool)
+                }
+                None => self.refuse_here(
+                    "this asks about a double, and vopt computes with real numbers; compare with \
+                     `<` or `>`. Points where the function is undefined are left out anyway",
+                ),
             },
             _ => {
-                let numbers: Vec<_> = [x].into_iter().chain(values.map(|v| self.number(v))).collect();
+                let numbers: Vec<_> =
+                    [x].into_iter().chain(values.map(|v| self.number(v))).collect();
                 let nodes: Vec<_> = numbers.iter().map(|number| number.node).collect();
                 let plains: Vec<_> = numbers.iter().map(|number| &number.plain).collect();
                 let plain = Plain::of(&plains, 1, |parts| quote!(<f64>::#method(#(#parts),*)));
-                self.elementary(name, &nodes).map_or(Value::Refused, |node| Value::Number(Number { node, plain }))
+                self.elementary(name, &nodes)
+                    .map_or(Value::Refused, |node| Value::Number(Number { node, plain }))
             }
         }
     }

@@ -157,7 +157,10 @@ impl Lowering<'_> {
         );
         if a.is_int() || b.is_int() {
             if left.is_none() || right.is_none() {
-                return self.refuse_here("this mixes an integer and an `f64`; write `2.0` for `2`, or cast with `as f64`");
+                return self.refuse_here(
+                    "this mixes an integer and an `f64`; write `2.0` for `2`, or cast with `as \
+                     f64`",
+                );
             }
             let shape = if is_comparison(op) { Shape::Bool } else { Shape::Int };
             self.data_result(quote!((#left #op #right)), shape, [&a, &b])
@@ -266,8 +269,8 @@ impl Lowering<'_> {
         let (a, b) = (self.truth(a), self.truth(b));
         let opposite = self.graph.not(b.node);
         let node = match op {
-            BinOp::BitAnd(_) => self.graph.binary(Op::Min, a.node, b.node),
-            BinOp::BitOr(_) => self.graph.binary(Op::Max, a.node, b.node),
+            BinOp::BitAnd(_) => self.graph.binary(Op::Mul, a.node, b.node),
+            BinOp::BitOr(_) => self.graph.branch(a.node, a.node, b.node),
             BinOp::Eq(_) => self.graph.branch(a.node, b.node, opposite),
             BinOp::Ne(_) | BinOp::BitXor(_) => self.graph.branch(a.node, opposite, b.node),
             _ => {

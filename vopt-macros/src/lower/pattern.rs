@@ -119,7 +119,11 @@ impl Lowering<'_> {
     /// Refuses a pattern, and declares its names so that no error follows.
     pub(super) fn bind_nothing(&mut self, pattern: &Pat, value: &Value) {
         if !matches!(value, Value::Refused | Value::Unset) {
-            self.refuse(pattern, "this pattern works only on data; use a tuple or an array pattern, or `if` with a comparison");
+            self.refuse(
+                pattern,
+                "this pattern works only on data; use a tuple or an array pattern, or `if` with a \
+                 comparison",
+            );
         }
         let first = self.state.vars.len();
         self.data_pattern(pattern, &Shape::Data, false);
@@ -151,12 +155,24 @@ impl Lowering<'_> {
                 (_, Value::Refused | Value::Unset) => whole.clone(),
                 _ if matches!(pattern, Pat::Rest(_)) => continue,
                 (Some(at), _) if k == rest && (length.is_some() || k + 1 == patterns.len()) => {
-                    let (start, end) = (Some(Value::index(at)), from_end(patterns.len() - k - 1).map(Value::index));
-                    self.index(whole.clone(), Value::Range(Range { start, end, inclusive: false }.into()))
+                    let (start, end) = (
+                        Some(Value::index(at)),
+                        from_end(patterns.len() - k - 1).map(Value::index),
+                    );
+                    self.index(
+                        whole.clone(),
+                        Value::Range(Range { start, end, inclusive: false }.into()),
+                    )
                 }
-                (Some(at), _) if k != rest && is_tuple => self.field(whole.clone(), &Member::Unnamed(at.into())),
+                (Some(at), _) if k != rest && is_tuple => {
+                    self.field(whole.clone(), &Member::Unnamed(at.into()))
+                }
                 (Some(at), _) if k != rest => self.index(whole.clone(), Value::index(at)),
-                _ => self.refuse(pattern, "vopt does not know this length, so it cannot count from the end; index instead"),
+                _ => self.refuse(
+                    pattern,
+                    "vopt does not know this length, so it cannot count from the end; index \
+                     instead",
+                ),
             };
             self.bind(pattern, if is_borrowed { part.borrowed() } else { part });
         }

@@ -1,4 +1,4 @@
-//! Loops and early returns: code that the driver can repeat or leave.
+//! Loops, and other code that the driver can repeat or leave.
 //!
 //! A variable that a loop assigns is carried in a *cell*, a `let mut` of the driver. If the loop
 //! only adds to it, it becomes a sum of the core. Which variables those are, and their shapes, is
@@ -7,10 +7,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote};
-use syn::spanned::Spanned;
-use syn::{Block, Expr, ExprForLoop, ExprReturn, Ident, Label, Lifetime};
+use quote::quote;
+use syn::{Block, Expr, ExprForLoop, Ident, Label, Lifetime};
 
+use super::total::OpenSum;
 use super::value::{Plain, Rust, Total, Value};
 use super::{Lowering, MAX_WORK, Origin, VarId};
 use crate::functions::Op;
@@ -20,117 +20,52 @@ use crate::shape::Shape;
 
 /// The most times that a body is evaluated to find its plan.
 const MAX_TRIALS: usize = 24;
+/// The deepest nesting of loops. The trials of each one multiply those of the next.
+const MAX_LOOPS: usize = 8;
 /// The least cost that is worth computing before a loop: of data, and of what needs the chain rule.
 const HOISTED: [u32; 2] = [3, 12];
 
 pub type Body<'a> = &'a mut dyn FnMut(&mut Lowering<'_>) -> Value;
 
-#[derive(Clone)]
-pub struct OpenSum {
-    name: Ident,
-    pub owner: VarId,
-    /// Changes whenever the sum may have.
-    pub stamp: usize,
-    /// Terms that wait to be added in one block.
-    terms: Vec<Id>,
-    /// The region that opened it, and the number of guards then.
-    region: usize,
-    guards: usize,
-}
-
 #[derive(Clone, Default, PartialEq)]
-struct Plan {
+pub struct Plan {
     /// The shape of each variable that is assigned.
     carried: BTreeMap<VarId, Shape>,
     /// Those of them that are read, so cannot be sums.
-    read: BTreeSet<VarId>,
+    pub read: BTreeSet<VarId>,
     /// The sums with a term that varies.
-    varying: BTreeSet<VarId>,
+    pub varying: BTreeSet<VarId>,
     /// The numbers whose double in the plain function is lost in the loop.
     untraced: BTreeSet<VarId>,
     /// Costly nodes that do not change in the loop.
     hoisted: BTreeSet<Id>,
     /// Whether the driver jumps out of it.
-    is_left: bool,
+    pub is_left: bool,
 }
 
 #[derive(Clone)]
-struct Loop {
+pub struct Loop {
     label: Option<Lifetime>,
     /// Whether only a jump ends it.
     is_endless: bool,
 }
 
 pub struct Region {
-    label: Lifetime,
+    pub label: Lifetime,
     /// `None` for a function's body.
     as_loop: Option<Loop>,
-    plan: Plan,
+    pub plan: Plan,
     cells: BTreeMap<VarId, (TokenStream, Shape)>,
     /// Cells for the doubles of data such as a time, which the condition of a `while` may read.
     doubles: BTreeMap<VarId, Ident>,
     /// The version of each outer variable at the start of the body.
     versions: Vec<usize>,
-    guards: usize,
+    pub guards: usize,
     /// The inputs from before the region have numbers below this.
     inputs: usize,
 }
 
-/// A function or a closure with a `return`.
-pub struct Frame {
-    region: usize,
-    /// Whether it has returned, under conditions on the variables, and with what.
-    done: VarId,
-    result: VarId,
-    /// Where a `return` that leaves the driver's block puts the value.
-    exit: VarId,
-}
-
 impl Lowering<'_> {
-    pub(super) fn demote(&mut self, sum: usize) {
-        let OpenSum { region, owner, .. } = self.state.sums[sum];
-        self.regions[region].plan.read.insert(owner);
-    }
-
-    pub(super) fn touch_sums(&mut self) {
-        let stamp = self.next();
-        self.state.sums.iter_mut().for_each(|sum| sum.stamp = stamp);
-    }
-
-    pub(super) fn add_to_total(&mut self, total: Total) {
-        let (Some(term), zero, stamp) = (total.extra, self.graph.exact(0.0), self.next()) else {
-            return;
-        };
-        let (graph, sum) = (&mut self.graph, &mut self.state.sums[total.sum]);
-        let guards = self.guards[sum.guards..].iter().rev();
-        let mut term = guards.fold(term, |term, guard| graph.branch(guard.0, term, zero));
-        // The two sides of one `if` make one term.
-        if let Some(&last) = sum.terms.last()
-            && let (&Node::Branch(c, a, b), &Node::Branch(d, x, y)) =
-                (graph.node(last), graph.node(term))
-            && c == d
-        {
-            let (yes, no) = (graph.binary(Op::Add, a, x), graph.binary(Op::Add, b, y));
-            term = graph.branch(c, yes, no);
-            sum.terms.pop();
-        }
-        sum.terms.push(term);
-        sum.stamp = stamp;
-        if graph.varies(term) {
-            self.regions[sum.region].plan.varying.insert(sum.owner);
-        }
-    }
-
-    pub(super) fn flush_sums(&mut self) {
-        for k in 0..self.state.sums.len() {
-            let (terms, name) =
-                (std::mem::take(&mut self.state.sums[k].terms), self.state.sums[k].name.clone());
-            if let Some(term) = terms.into_iter().reduce(|a, b| self.graph.binary(Op::Add, a, b)) {
-                self.add_term(&name, term);
-            }
-        }
-    }
-
     /// Notes that a number came out of a branch of the driver, where it may have been a sum.
     pub(super) fn mark_composite(&mut self, value: &Value) {
         if let Value::Number(number) = value
@@ -166,7 +101,7 @@ impl Lowering<'_> {
     }
 
     /// Writes the cells of a region, before a jump or the end of its body.
-    fn leave(&mut self, at: usize) {
+    pub(super) fn leave(&mut self, at: usize) {
         self.before_fork();
         let (mut names, mut values) = (Vec::new(), Vec::new());
         let (mut double_names, mut doubles) = (Vec::new(), Vec::new());
@@ -181,7 +116,10 @@ impl Lowering<'_> {
             let known = self.regions[at].plan.carried.get(&var).cloned().unwrap_or(Shape::Unset);
             let Some(shape) = self.shape_to_store(&value) else { continue };
             let Some(shape) = known.join(&shape) else {
-                self.refuse_here("vopt cannot tell the type of a variable that this changes; name the type in its `let`");
+                self.refuse_here(
+                    "vopt cannot tell the type of a variable that this changes; name the type in \
+                     its `let`",
+                );
                 continue;
             };
             self.regions[at].plan.carried.insert(var, shape.clone());
@@ -211,7 +149,8 @@ impl Lowering<'_> {
     /// The value of a variable that is in a cell.
     fn read_cell(&mut self, var: VarId, name: &TokenStream, shape: &Shape) {
         let value = self.wrap(Rust { live: true, ..Rust::new(name.clone(), shape.clone()) });
-        let owns = matches!(&value, Value::Rust(rust) if rust.live && rust.tokens.to_string() == name.to_string());
+        let is_cell = |rust: &Rust| rust.live && rust.tokens.to_string() == name.to_string();
+        let owns = matches!(&value, Value::Rust(rust) if is_cell(rust));
         self.set(var, value, owns);
     }
 
@@ -323,7 +262,7 @@ impl Lowering<'_> {
     }
 
     /// Returns the value of the body, and whether the driver jumps out of it.
-    fn region(
+    pub(super) fn region(
         &mut self,
         as_loop: Option<Loop>,
         head: &TokenStream,
@@ -357,12 +296,22 @@ impl Lowering<'_> {
         is_endless: bool,
         body: Body<'_>,
     ) {
+        if self.regions.iter().filter(|region| region.as_loop.is_some()).count() == MAX_LOOPS {
+            self.refuse_here(&format!(
+                "loops are nested more than {MAX_LOOPS} deep; move the inner ones into a \
+                 `#[function]`"
+            ));
+            return;
+        }
         let (span, errors) = (self.span, self.errors.len());
         let label = label.as_ref().map(|label| label.name.clone());
         let (_, is_left) = self.region(Some(Loop { label, is_endless }), head, body);
         if is_endless && !is_left && self.errors.len() == errors {
             self.span = span;
-            self.refuse_here("nothing in the data ends this loop, and the variables cannot; loop a fixed number of times");
+            self.refuse_here(
+                "nothing in the data ends this loop, and the variables cannot; loop a fixed \
+                 number of times",
+            );
         }
     }
 
@@ -409,7 +358,7 @@ impl Lowering<'_> {
     }
 
     /// Notes a jump out of the regions from this one inward.
-    fn note_exit(&mut self, outermost: usize) {
+    pub(super) fn note_exit(&mut self, outermost: usize) {
         self.regions[outermost..].iter_mut().for_each(|region| region.plan.is_left = true);
     }
 
@@ -421,10 +370,18 @@ impl Lowering<'_> {
         let Some(target) = self.regions.iter().rposition(is_target) else { return Value::Refused };
         let guards = &self.guards[self.regions[target].guards.min(self.guards.len())..];
         if !guards.is_empty() && !guards.iter().any(|guard| self.graph.varies(guard.0)) {
-            return self.refuse(at, "vopt has only an enclosure of what ends this loop; count the passes with an integer");
+            return self.refuse(
+                at,
+                "vopt has only an enclosure of what ends this loop; count the passes with an \
+                 integer",
+            );
         }
         if !guards.is_empty() {
-            return self.refuse(at, "how often a loop runs cannot depend on the variables; loop a fixed number of times, and choose values with `if`");
+            return self.refuse(
+                at,
+                "how often a loop runs cannot depend on the variables; loop a fixed number of \
+                 times, and choose values with `if`",
+            );
         }
         self.note_exit(target + usize::from(matches!(at, Expr::Continue(_))));
         self.leave(target);
@@ -432,99 +389,5 @@ impl Lowering<'_> {
         self.emit(quote!(#word #label;));
         self.state.left = true;
         Value::Unset
-    }
-
-    /// Evaluates the body of a function or a closure, with its early returns.
-    pub(super) fn function_body(&mut self, tokens: &impl ToTokens, body: Body<'_>) -> Value {
-        if !mentions(tokens, "return") {
-            return body(self);
-        }
-        let why = "a closure with `return` cannot assign to what it captures; return the new value";
-        let frozen = self.frozen;
-        if self.depth > 0 {
-            self.frozen = Some((self.state.vars.len(), why));
-        }
-        let exit = self.hidden_var(Value::Unset);
-        let (value, _) = self.region(None, &TokenStream::new(), &mut |this| {
-            let (done, result) =
-                (this.hidden_var(Value::Flag(false)), this.hidden_var(Value::Unset));
-            let region = this.regions.len() - 1;
-            this.frames.push(Frame { region, done, result, exit });
-            let mut value = body(this);
-            if !this.state.left {
-                value = this.returned(value);
-                if this.regions[region].plan.is_left {
-                    this.set(exit, value.clone(), false);
-                    this.leave(region);
-                }
-            }
-            this.frames.pop();
-            value
-        });
-        self.frozen = frozen;
-        if matches!(value, Value::Unset) { self.read(exit) } else { value }
-    }
-
-    /// The result of the current function, if it ends here with `value`.
-    fn returned(&mut self, value: Value) -> Value {
-        let Some(&Frame { done, result, .. }) = self.frames.last() else { return value };
-        let done = self.truth(self.read(done)).node;
-        self.select(done, self.read(result), value)
-    }
-
-    pub(super) fn early_return(&mut self, jump: &ExprReturn) -> Value {
-        let value = jump.expr.as_ref().map_or(Value::unit(), |expr| self.expr(expr));
-        self.span = jump.return_token.span();
-        let Some(&Frame { region, done, result, exit }) = self.frames.last() else {
-            return Value::Refused;
-        };
-        let value = self.returned(value);
-        let value = self.settle(value);
-        if self.guards.len() > self.regions[region].guards {
-            self.set(result, value, false);
-            self.set(done, Value::Flag(true), false);
-            return Value::Unset;
-        }
-        if let Value::Number(number) = &value {
-            self.hold_as_sum(number.node);
-        }
-        self.set(exit, value, false);
-        self.note_exit(region);
-        self.leave(region);
-        let label = self.regions[region].label.clone();
-        self.emit(quote!(break #label;));
-        self.state.left = true;
-        Value::Unset
-    }
-
-    /// Before a branch on the variables: its sides start as if nothing had returned, since its
-    /// condition may be undefined where something has.
-    pub(super) fn suspend_return(&mut self) -> Option<(Id, Value)> {
-        let &Frame { done, result, .. } = self.frames.last()?;
-        if matches!(self.read(done), Value::Flag(false)) {
-            return None;
-        }
-        let before = (self.truth(self.read(done)).node, self.read(result));
-        self.set(done, Value::Flag(false), false);
-        self.set(result, Value::Unset, false);
-        Some(before)
-    }
-
-    pub(super) fn resume_return(&mut self, before: Option<(Id, Value)>) {
-        let (Some((was_done, earlier)), Some(&Frame { done, result, .. })) =
-            (before, self.frames.last())
-        else {
-            return;
-        };
-        for (var, earlier) in [(done, Value::Flag(true)), (result, earlier)] {
-            let value = self.select(was_done, earlier, self.read(var));
-            self.set(var, value, false);
-        }
-    }
-
-    /// Whether the plain function runs the current code only for some values of the variables.
-    pub(super) fn is_guarded(&self) -> bool {
-        let has_returned = |frame: &Frame| !matches!(self.read(frame.done), Value::Flag(false));
-        !self.guards.is_empty() || self.frames.iter().any(has_returned)
     }
 }

@@ -41,7 +41,8 @@ fn convert(from: &TokenStream, source: &Shape, target: &Shape) -> TokenStream {
         (_, Shape::Array(target, _)) => {
             let source = if let Shape::Array(element, _) = source { element } else { source };
             let element = convert(&quote!((*__e)), source, target);
-            quote!(__rt::IntoArray::elements(&#from).iter().map(|__e| #element).collect::<__rt::Array<_>>())
+            let elements = quote!(__rt::IntoArray::elements(&#from).iter());
+            quote!(#elements.map(|__e| #element).collect::<__rt::Array<_>>())
         }
         (_, Shape::Tuple(targets)) => {
             let part = |(k, target)| {
@@ -90,7 +91,10 @@ impl Lowering<'_> {
     }
 
     pub(super) fn refuse_to_store(&mut self) -> Value {
-        self.refuse_here("a closure, an iterator or a `&mut` cannot be chosen or kept at run time here; use it where it is made, or `collect` it")
+        self.refuse_here(
+            "a closure, an iterator or a `&mut` cannot be chosen or kept at run time here; use it \
+             where it is made, or `collect` it",
+        )
     }
 
     /// Like [`Self::shape_of`], and reports why there is none.

@@ -201,7 +201,7 @@ impl Value {
 
     /// Takes data of an unknown type as an array. The driver compiles only if it is one, so a
     /// user's own type with like-named methods is never mistaken for it.
-    pub fn as_array(self) -> Self {
+    pub fn into_array(self) -> Self {
         match self {
             Self::Rust(rust) if rust.shape == Shape::Data => {
                 Self::Rust(rust.part(rust.tokens.clone(), Shape::array(Shape::Data)))

@@ -42,7 +42,7 @@ impl Lowering<'_> {
 
     /// Applies a function to the elements that arrays have at each index.
     pub(super) fn elementwise(&mut self, arrays: Vec<Value>, function: Value) -> Value {
-        let arrays: Vec<_> = arrays.into_iter().map(Value::as_array).collect();
+        let arrays: Vec<_> = arrays.into_iter().map(Value::into_array).collect();
         let length = self.common_length(&arrays);
         let element = move |this: &mut Lowering<'_>, at: Vec<Value>| {
             let elements =
@@ -68,7 +68,7 @@ impl Lowering<'_> {
     }
 
     fn dot(&mut self, a: Value, b: Value) -> Value {
-        let both = [a, b].map(|vector| self.referent(vector).as_array());
+        let both = [a, b].map(|vector| self.referent(vector).into_array());
         let length = self.common_length(&both);
         self.sum_over(length, &|this, k| {
             let [x, y] = both.clone().map(|vector| this.index(vector, k.clone()));
@@ -98,23 +98,30 @@ impl Lowering<'_> {
             this.elementwise(vec![vector], Value::builtin(scale))
         };
         match (op, &a) {
-            (BinOp::Mul(_), Value::Rust(matrix)) if matrix.shape == Shape::Matrix && !b.has_shape(&Shape::Matrix) && !matches!(b, Value::Number(_)) => {
+            (BinOp::Mul(_), Value::Rust(matrix))
+                if matrix.shape == Shape::Matrix
+                    && !b.has_shape(&Shape::Matrix)
+                    && !matches!(b, Value::Number(_)) =>
+            {
                 let tokens = &matrix.tokens;
-                let (rows, columns) = (Value::rust(quote!(#tokens.nrows()), Shape::Int), self.length_of(b.clone()));
+                let (rows, columns) =
+                    (Value::rust(quote!(#tokens.nrows()), Shape::Int), self.length_of(b.clone()));
                 let length = columns.plain();
                 self.emit(quote!(__cx.same_length(#tokens.ncols(), #length);));
                 let row = move |this: &mut Lowering<'_>, i: Vec<Value>| {
                     this.sum_over(columns.clone(), &|this, j| {
-                        let entry = this.index(a.clone(), Value::Tuple([i[0].clone(), j.clone()].into()));
+                        let entry =
+                            this.index(a.clone(), Value::Tuple([i[0].clone(), j.clone()].into()));
                         let element = this.index(b.clone(), j);
                         this.operate(times(), entry, element)
                     })
                 };
                 self.tabulate(rows, Value::builtin(row))
             }
-            _ if a.has_shape(&Shape::Matrix) || b.has_shape(&Shape::Matrix) => {
-                self.refuse_here("a matrix can only be indexed, or multiply a vector; compute this outside, or loop over `m[(i, j)]`")
-            }
+            _ if a.has_shape(&Shape::Matrix) || b.has_shape(&Shape::Matrix) => self.refuse_here(
+                "a matrix can only be indexed, or multiply a vector; compute this outside, or \
+                 loop over `m[(i, j)]`",
+            ),
             (BinOp::Add(_) | BinOp::Sub(_), _) => {
                 let each = move |this: &mut Lowering<'_>, pair: Vec<Value>| {
                     let left = Value::Number(this.number(pair[0].clone()));
@@ -124,7 +131,10 @@ impl Lowering<'_> {
             }
             (BinOp::Mul(_) | BinOp::Div(_), _) if !is_vector(&b) => scaling(self, a, b),
             (BinOp::Mul(_), _) if !is_vector(&a) => scaling(self, b, a),
-            _ => self.refuse_here("vectors can be added, subtracted and scaled; for the rest use `dot`, or work on the elements"),
+            _ => self.refuse_here(
+                "vectors can be added, subtracted and scaled; for the rest use `dot`, or work on \
+                 the elements",
+            ),
         }
     }
 

@@ -1,0 +1,121 @@
+//! Early returns.
+//!
+//! On data, the driver jumps out of a labelled block. On the variables it goes on, and two hidden
+//! variables say where the function has returned already, and with what.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::ExprReturn;
+use syn::spanned::Spanned;
+
+use super::region::Body;
+use super::value::Value;
+use super::{Lowering, VarId};
+use crate::graph::Id;
+use crate::parse::mentions;
+
+/// A function or a closure with a `return`.
+pub struct Frame {
+    pub region: usize,
+    /// Whether it has returned, under conditions on the variables, and with what.
+    done: VarId,
+    result: VarId,
+    /// Where a `return` that leaves the driver's block puts the value.
+    pub exit: VarId,
+}
+
+impl Lowering<'_> {
+    /// Evaluates the body of a function or a closure, with its early returns.
+    pub(super) fn function_body(&mut self, tokens: &impl ToTokens, body: Body<'_>) -> Value {
+        if !mentions(tokens, "return") {
+            return body(self);
+        }
+        let why = "a closure with `return` cannot assign to what it captures; return the new value";
+        let frozen = self.frozen;
+        if self.depth > 0 {
+            self.frozen = Some((self.state.vars.len(), why));
+        }
+        let exit = self.hidden_var(Value::Unset);
+        let (value, _) = self.region(None, &TokenStream::new(), &mut |this| {
+            let (done, result) =
+                (this.hidden_var(Value::Flag(false)), this.hidden_var(Value::Unset));
+            let region = this.regions.len() - 1;
+            this.frames.push(Frame { region, done, result, exit });
+            let mut value = body(this);
+            if !this.state.left {
+                value = this.returned(value);
+                if this.regions[region].plan.is_left {
+                    this.set(exit, value.clone(), false);
+                    this.leave(region);
+                }
+            }
+            this.frames.pop();
+            value
+        });
+        self.frozen = frozen;
+        if matches!(value, Value::Unset) { self.read(exit) } else { value }
+    }
+
+    /// The result of the current function, if it ends here with `value`.
+    fn returned(&mut self, value: Value) -> Value {
+        let Some(&Frame { done, result, .. }) = self.frames.last() else { return value };
+        let done = self.truth(self.read(done)).node;
+        self.select(done, self.read(result), value)
+    }
+
+    pub(super) fn early_return(&mut self, jump: &ExprReturn) -> Value {
+        let value = jump.expr.as_ref().map_or(Value::unit(), |expr| self.expr(expr));
+        self.span = jump.return_token.span();
+        let Some(&Frame { region, done, result, exit }) = self.frames.last() else {
+            return Value::Refused;
+        };
+        let value = self.returned(value);
+        let value = self.settle(value);
+        if self.guards.len() > self.regions[region].guards {
+            self.set(result, value, false);
+            self.set(done, Value::Flag(true), false);
+            return Value::Unset;
+        }
+        if let Value::Number(number) = &value {
+            self.hold_as_sum(number.node);
+        }
+        self.set(exit, value, false);
+        self.note_exit(region);
+        self.leave(region);
+        let label = self.regions[region].label.clone();
+        self.emit(quote!(break #label;));
+        self.state.left = true;
+        Value::Unset
+    }
+
+    /// Before a branch on the variables: its sides start as if nothing had returned, since its
+    /// condition may be undefined where something has.
+    pub(super) fn suspend_return(&mut self) -> Option<(Id, Value)> {
+        let &Frame { done, result, .. } = self.frames.last()?;
+        if matches!(self.read(done), Value::Flag(false)) {
+            return None;
+        }
+        let before = (self.truth(self.read(done)).node, self.read(result));
+        self.set(done, Value::Flag(false), false);
+        self.set(result, Value::Unset, false);
+        Some(before)
+    }
+
+    pub(super) fn resume_return(&mut self, before: Option<(Id, Value)>) {
+        let (Some((was_done, earlier)), Some(&Frame { done, result, .. })) =
+            (before, self.frames.last())
+        else {
+            return;
+        };
+        for (var, earlier) in [(done, Value::Flag(true)), (result, earlier)] {
+            let value = self.select(was_done, earlier, self.read(var));
+            self.set(var, value, false);
+        }
+    }
+
+    /// Whether the plain function runs the current code only for some values of the variables.
+    pub(super) fn is_guarded(&self) -> bool {
+        let has_returned = |frame: &Frame| !matches!(self.read(frame.done), Value::Flag(false));
+        !self.guards.is_empty() || self.frames.iter().any(has_returned)
+    }
+}
