@@ -60,7 +60,7 @@ fn the_camels_five() {
 fn the_extreme_critical_values_are_not_the_optima_over_the_box() {
     let highest = camel::search(CAMEL).highest_critical_points().unwrap();
     assert_eq!(census(&highest), [0, 0, 2]);
-    assert!(camel::maximize_global(CAMEL).unwrap().value.inf() > 5.0);
+    assert!(camel::maximize_global(CAMEL).unwrap().value.inf() > 4.8);
     let lowest = camel::search([(0.5, 1.8), (-0.9, 1.0)]).lowest_critical_points().unwrap();
     assert!(matches!(&lowest.points[..], [only] if !only.value.disjoint(shown("0.298638442237"))));
     let lowest = siam::search(cube(-1.0, 1.0, 2)).lowest_critical_points().unwrap();

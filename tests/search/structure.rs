@@ -80,7 +80,7 @@ fn network(x: &[f64], #[param] links: &[(usize, usize, [f64; 4])]) -> f64 {
     let mut sum = 0.0;
     for &(i, j, [a, b, c, d]) in links {
         sum += a * (3.0 * b * x[i] + 2.0 * x[j]).sin()
-            + c * (x[i] - x[j] + d).abs().sqrt()
+            + c * (x[i] + d).abs() * x[j].cos()
             + 0.1 * x[i] * x[j];
     }
     -0.5 * sum
@@ -101,12 +101,13 @@ fn random_graphs_give_the_same_answers_with_and_without_structure() {
             .map(|i| (i, partner(&mut random, i), [(); 4].map(|()| random.random_range(-1.0..1.0))))
             .collect();
         let [on, off] = [true, false].map(|structure| {
-            let search = network::search(cube(-2.0, 2.0, count), &links)
-                .structure(structure)
-                .box_limit(60_000);
+            let search = network::search(cube(-2.0, 2.0, count), &links).structure(structure);
             if round % 3 == 0 { search.maximize() } else { search.minimize() }.unwrap()
         });
-        assert!(!on.value.disjoint(off.value) && on.value.wid() < 1e-2, "{round}: {on}\n{off}");
+        assert!(
+            !on.value.disjoint(off.value) && on.is_within_tolerance() && off.is_within_tolerance(),
+            "{round}: {on}\n{off}"
+        );
         let meet = |a: &vopt::Region, b: &vopt::Region| {
             a.bounds.iter().zip(&b.bounds).all(|(a, &b)| !a.disjoint(b))
         };

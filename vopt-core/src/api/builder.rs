@@ -57,7 +57,7 @@ impl<'a, K> Search<'a, K> {
                 threads: None,
                 deadline: None,
                 box_limit: u64::MAX,
-                memory_limit: 256 << 20,
+                memory_limit: 512 << 20,
                 cancel: None,
                 marks: 0,
             },
@@ -106,7 +106,7 @@ impl<'a, K> Search<'a, K> {
     }
 
     /// Stops when the stored boxes take this many bytes, with bounds that still hold. The default
-    /// is 256 MiB.
+    /// is 512 MiB.
     pub fn memory_limit(mut self, bytes: usize) -> Self {
         self.control.memory_limit = bytes;
         self

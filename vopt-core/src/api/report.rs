@@ -68,7 +68,10 @@ impl Display for Optimum {
             writeln!(f, "infeasible: no point of the box is defined and meets the constraints")?;
             return self.stats.fmt(f);
         }
-        writeln!(f, "global {optimum} {}", self.value.digits())?;
+        match self.is_within_tolerance() {
+            true => writeln!(f, "global {optimum} {}", self.value.digits())?,
+            false => writeln!(f, "global {optimum} in {}", self.value)?,
+        }
         if !self.is_feasible() {
             writeln!(f, "no feasible point with a finite value is proven")?;
         } else if !self.value.is_common_interval() {

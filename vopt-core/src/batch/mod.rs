@@ -34,6 +34,15 @@ impl Column {
         Self { lo: Row([lo; LANES]), hi: Row([hi; LANES]) }
     }
 
+    /// Puts one interval in at least the first `lanes` lanes, and in whole vectors.
+    #[inline]
+    pub fn fill(&mut self, lo: f64, hi: f64, lanes: usize) {
+        for first in (0..lanes.min(LANES)).step_by(8) {
+            self.lo.0[first..first + 8].fill(lo);
+            self.hi.0[first..first + 8].fill(hi);
+        }
+    }
+
     #[inline]
     pub fn get(&self, lane: usize) -> Interval {
         Interval::raw(self.lo.0[lane], self.hi.0[lane])

@@ -146,6 +146,13 @@ impl<'p> Evaluator<'p> {
         self.objective.as_ref().map(|value| &self.slot(value).jet)
     }
 
+    /// The machine, to compute with the results of an objective.
+    pub fn machine_and_objective(&mut self) -> (&mut Machine, &Jet) {
+        let number =
+            self.objective.as_ref().and_then(Real::slot_number).expect("an objective has a value");
+        (&mut self.m, &self.slots[number].jet)
+    }
+
     /// The constraints or equations of the last evaluation.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = (Role, &Jet)> {
         self.rows.iter().map(|(role, value)| (*role, &self.slot(value).jet))
@@ -208,9 +215,9 @@ impl<'p> Evaluator<'p> {
 
     fn load(&mut self, to: Reg, input: &Real, at_centre: bool) {
         match input.0 {
-            Handle::Double(x) => self.m.fill(to, Literal::Exact(x).enclosure()),
+            Handle::Double(x) => self.m.fill_for_now(to, Literal::Exact(x).enclosure()),
             Handle::Literal(literal) => self.m.fill_literal(to, literal),
-            Handle::Maybe(constant) => self.m.fill(to, constant.enclosure()),
+            Handle::Maybe(constant) => self.m.fill_for_now(to, constant.enclosure()),
             Handle::Variable(i) => {
                 self.m.copy(to, i + if at_centre { self.centres } else { self.boxes })
             }

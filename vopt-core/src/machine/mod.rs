@@ -10,6 +10,8 @@ mod reverse;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
+
 pub use frame::Frame;
 pub(crate) use marks::Marks;
 
@@ -64,6 +66,8 @@ pub(crate) struct Machine {
     pub refuted: u32,
     /// If set, the steps of the user's function are written here and not computed.
     listing: Option<Vec<Listed>>,
+    /// The enclosure of each literal, by its address.
+    literals: BTreeMap<usize, Interval>,
     free: Vec<Reg>,
     scratch: Vec<Reg>,
 }
@@ -88,6 +92,7 @@ impl Machine {
             narrowed: Vec::with_capacity(128),
             refuted: 0,
             listing: None,
+            literals: BTreeMap::new(),
             free: Vec::new(),
             scratch: Vec::new(),
         };
@@ -198,17 +203,31 @@ impl Machine {
 
     /// Puts a constant in every lane. The empty interval stands for an undefined value.
     pub fn fill(&mut self, to: Reg, value: Interval) {
+        self.fill_some(to, value, LANES);
+    }
+
+    /// Like [`Machine::fill`], for a register that is filled again before more lanes are in use.
+    #[inline]
+    pub fn fill_for_now(&mut self, to: Reg, value: Interval) {
+        self.fill_some(to, value, self.lanes);
+    }
+
+    #[inline]
+    fn fill_some(&mut self, to: Reg, value: Interval, lanes: usize) {
         let held = if value.is_empty() { Interval::ENTIRE } else { value };
         if let Some(precise) = &mut self.precise {
             precise.set(to, held);
         }
-        self.columns[to as usize] = Column::splat(held.inf(), held.sup());
+        self.columns[to as usize].fill(held.inf(), held.sup(), lanes);
         self.marks[to as usize] =
             Marks::default().with_empty(if value.is_empty() { !0 } else { 0 });
     }
 
-    pub fn fill_literal(&mut self, to: Reg, literal: &Literal) {
-        self.fill(to, literal.enclosure());
+    pub fn fill_literal(&mut self, to: Reg, literal: &'static Literal) {
+        // Reading a decimal is slow, and a table of them is read in every evaluation.
+        let address = std::ptr::from_ref(literal).addr();
+        let value = *self.literals.entry(address).or_insert_with(|| literal.enclosure());
+        self.fill(to, value);
         if let Some(precise) = &mut self.precise {
             let value = precise.set_literal(to, literal);
             self.columns[to as usize] = Column::splat(value.inf(), value.sup());
@@ -283,7 +302,7 @@ impl Machine {
     }
 
     /// Applies `op`, and passes the marks of the arguments on to the result.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, op: Op, to: Reg, a: Reg, b: Reg) {
         let marks = self.marks(a) | self.marks(b);
         let empty = self.spread(op, Operands { to, a, b }, marks);
@@ -291,15 +310,20 @@ impl Machine {
     }
 
     /// Runs a kernel; on one lane only, if all lanes hold the same.
-    #[inline]
+    #[inline(always)]
     fn spread(&mut self, op: Op, at: Operands, marks: Marks) -> u32 {
         if marks.mixed != 0 || self.lanes <= self.table.width {
             return self.kernel(op, at, self.lanes);
         }
+        self.uniform(op, at)
+    }
+
+    #[inline(never)]
+    fn uniform(&mut self, op: Op, at: Operands) -> u32 {
         let empty = self.kernel(op, at, 1);
-        for to in [at.to, if op == Op::SinCos { at.b } else { at.to }] {
+        for to in [at.to].into_iter().chain((op == Op::SinCos).then_some(at.b)) {
             let column = &mut self.columns[to as usize];
-            *column = Column::splat(column.lo.0[0], column.hi.0[0]);
+            column.fill(column.lo.0[0], column.hi.0[0], self.lanes);
         }
         (empty & 1).wrapping_neg()
     }

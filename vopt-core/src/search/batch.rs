@@ -7,7 +7,7 @@ use super::shared::Shared;
 use crate::Interval;
 use crate::batch::Op;
 use crate::eval::{Evaluator, Jet, Order};
-use crate::machine::{Machine, Marks, Reg, lanes_of};
+use crate::machine::{ENTIRE, Machine, Marks, Reg, lanes_of};
 use crate::program::Role;
 
 /// The results of one evaluation.
@@ -172,11 +172,12 @@ impl<'a> Batch<'a> {
         self.compact(true);
         let m = &mut self.e.m;
         for i in 0..self.problem.start.len() as Reg {
-            let (ranges, lanes) = (*m.column(self.x + i), m.lanes());
-            m.load(
-                self.centre + i,
-                (0..lanes).map(|lane| Interval::point(cell::centre(ranges.get(lane)))),
-            );
+            let (x, centre) = (self.x + i, self.centre + i);
+            m.set(Op::Mid, centre, x, x);
+            for lane in lanes_of(m.all() & !m.strictly_inside(x, ENTIRE)) {
+                let point = Interval::point(cell::centre(m.get(x, lane)));
+                m.column_mut(centre).set(lane, point);
+            }
             if (i as usize) < self.problem.variables {
                 m.copy(self.e.boxes + i, self.centre + i);
             }

@@ -117,8 +117,9 @@ impl Batch<'_> {
             }
         }
         if !self.problem.task.optimizes() {
-            smear.blind |= self.linear.residuals.is_empty();
-            return (self.equations_blurred(smear, lane) && blurred && continuous, false);
+            // A gradient jumps where its function has a kink.
+            smear.blind |= self.problem.task.has_objective() && !has(self.linear.lanes);
+            return (self.equations_blurred(smear, lane) && blurred && !smear.blind, false);
         }
         let (over, at) = (&self.over.objective, self.at.objective.value);
         let range = m.get(over.value, lane);
@@ -160,7 +161,12 @@ impl Batch<'_> {
             } else {
                 choose(problem, &cell, smear, (!urgent).then_some(limit))
             };
-            if has_shrunk(problem, &before, &smear.widths, choice.map(|choice| choice.0)) {
+            if !problem.task.optimizes()
+                && cell.regular
+                && has_converged(problem, &before, &cell.ranges)
+            {
+                to.leaves.push(cell);
+            } else if has_shrunk(problem, &before, &smear.widths, choice.map(|choice| choice.0)) {
                 to.waiting.push(cell);
             } else if let Some((i, point)) = choice {
                 cell.crowded |= problem.largest_size(&cell.ranges) < 64.0 * limit;
@@ -211,6 +217,12 @@ fn choose(
     best
 }
 
+/// Whether Newton's method is so near its limit that the step of the proof will reach it.
+fn has_converged(problem: &Problem<'_>, before: &[Interval], after: &[Interval]) -> bool {
+    let size = problem.largest_size(after);
+    size < 1e-8 && 64.0 * size < problem.largest_size(before)
+}
+
 /// Whether the checks have done about as much as a cut of `chosen` would.
 fn has_shrunk(
     problem: &Problem<'_>,
@@ -227,7 +239,7 @@ fn has_shrunk(
         lost += if widths[i] < width { 1.0 - widths[i] / width } else { 0.0 };
         counted += 1.0;
     }
-    lost > 0.3 * counted
+    lost > f64::min(0.3 * counted, 2.0)
 }
 
 #[cfg(test)]

@@ -74,9 +74,13 @@ impl<'a> Run<'a> {
         self.settled.extend(cells);
     }
 
-    /// Forgets the waiting cells, for the caller to add ones that cover the same solutions.
-    pub fn clear(&mut self) {
-        self.workers.iter_mut().for_each(|worker| worker.pool = Default::default());
+    /// Replaces all cells with ones that cover the same solutions. The upper bound and the counts stay.
+    pub fn restart(&mut self, cells: impl IntoIterator<Item = Cell>) {
+        self.other_work = (self.boxes(), self.newton_steps());
+        let threads = 0..self.workers.len();
+        self.workers = threads.map(|number| Worker::new(self.problem, number + 1)).collect();
+        self.settled.clear();
+        self.add(cells);
     }
 
     /// From now on, a box is cut only to narrow the value.
@@ -111,9 +115,7 @@ impl<'a> Run<'a> {
     #[cfg(feature = "mpi")]
     pub fn take_state(&mut self) -> State {
         let state = self.state();
-        self.clear();
-        self.settled.clear();
-        self.workers.iter_mut().for_each(|worker| (worker.boxes, worker.newton_steps) = (0, 0));
+        self.restart([]);
         (self.other_work, self.inherited) = ((0, 0), 0);
         state
     }
@@ -227,6 +229,15 @@ impl<'a> Run<'a> {
         let length =
             if self.control.marks > 0 && self.epochs < 1000 { Duration::ZERO } else { length };
         self.epochs += 1;
+        self.work(length, u64::MAX);
+    }
+
+    /// Checks up to so many boxes, before any thread is started.
+    pub fn briefly(&mut self, boxes: u64) {
+        self.work(Duration::from_secs(3600), boxes);
+    }
+
+    fn work(&mut self, length: Duration, boxes: u64) {
         // A box adds at most one cell, so this keeps an epoch from going far past the memory limit.
         let room = self.control.memory_limit.saturating_sub(self.memory())
             / Cell::bytes(self.problem.start.len());
@@ -235,7 +246,7 @@ impl<'a> Run<'a> {
             shared: &self.shared,
             control: self.control,
             until: Instant::now() + length,
-            allowed: AtomicU64::new(self.boxes_allowed().min((room + LANES) as u64)),
+            allowed: AtomicU64::new(self.boxes_allowed().min(boxes).min((room + LANES) as u64)),
             busy: AtomicUsize::new(0),
             hungry: AtomicUsize::new(0),
             offered: Mutex::default(),

@@ -3,6 +3,7 @@
 use super::batch::Batch;
 use super::checks::{
     concavity, lagrangian, mean_value, monotonicity, newton, propagation, quadratic, range, sample,
+    shaving,
 };
 use super::control::{Mark, Verdict};
 use super::problem::Problem;
@@ -41,6 +42,8 @@ struct Stage {
     longest: u32,
     /// Whether it reads the Hessian.
     second_order: bool,
+    /// It passes over a batch of more boxes.
+    most_boxes: usize,
     pace: Pace,
     due: bool,
 }
@@ -56,6 +59,7 @@ impl Stage {
             worth,
             longest,
             second_order: false,
+            most_boxes: usize::MAX,
             pace: Pace::default(),
             due: true,
         }
@@ -76,8 +80,8 @@ fn stages(problem: &Problem<'_>) -> Vec<Stage> {
     add(by_values, Stage::paced(0.35, 15, &[(Range, range::values)]));
     add(by_values, Stage::paced(0.25, 63, &[(Propagation, propagation::values)]));
     add(
-        by_values && problem.variables > 2,
-        Stage::paced(1.0, 255, &[(Propagation, propagation::shave)]),
+        by_values && problem.unknowns.len() > 4,
+        Stage { most_boxes: 4, ..Stage::paced(0.5, 255, &[(Propagation, shaving::check)]) },
     );
     add(
         task.has_objective() && !rows,
@@ -133,7 +137,8 @@ impl Strategy {
     ) -> bool {
         let converging = b.mask(|lane| lane.cell.regular) != 0;
         for stage in &mut self.stages {
-            stage.due = stage.pace.is_due() || stage.second_order && converging;
+            stage.due = b.lanes.len() <= stage.most_boxes && stage.pace.is_due()
+                || stage.second_order && converging;
         }
         let second_order = self.stages.iter().any(|stage| stage.due && stage.second_order);
         b.order = if b.problem.task.optimizes() && !second_order {

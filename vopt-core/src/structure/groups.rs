@@ -121,6 +121,6 @@ pub(super) fn solve(run: &mut Run<'_>, groups: &[Group<'_>], tick: &mut Tick<'_>
     let known = run.waiting().map(|root| root.lower).fold(f64::NEG_INFINITY, f64::max);
     let mut cells = combinations(problem.root(), 0.0, &lists);
     cells.iter_mut().for_each(|cell| cell.lower = cell.lower.max(known));
-    run.clear();
+    run.restart([]);
     if complete { run.add_settled(cells) } else { run.add(cells) }
 }

@@ -11,11 +11,10 @@ mod tree;
 
 use crate::Interval;
 use crate::search::cell::{Cell, least_lower};
-use crate::search::control::Control;
 use crate::search::run::Run;
 
 /// The boxes that the ordinary search may try first. Many problems need no more.
-const TRIAL: u64 = 96;
+const TRIAL: u64 = 32;
 /// The most regions that are listed when minimizers multiply. More become their hull.
 const MAX_REGIONS: usize = 1024;
 
@@ -29,39 +28,22 @@ pub(crate) fn begin(run: &mut Run<'_>, tick: &mut Tick<'_>) {
     if !problem.task.optimizes() || problem.is_constrained() || problem.unknowns.len() < 3 {
         return;
     }
+    run.briefly(TRIAL);
+    if run.waiting().next().is_none() || run.limit().is_some() {
+        return;
+    }
     let Some(terms) = terms::of(problem) else { return };
     let groups = groups::of(&terms, problem.variables);
     let tree = if groups.len() == 1 { tree::Tree::of(&terms, problem.variables) } else { None };
-    if groups.len() < 2 && tree.is_none() || trial(run) {
+    if groups.len() < 2 && tree.is_none() {
         return;
     }
+    let lower = least_lower(run.waiting().chain(run.leaves()));
+    run.restart([Cell { lower, ..problem.root() }]);
     match tree {
         Some(tree) => chain::contract(run, &terms, &tree, tick),
         None => groups::solve(run, &groups, tick),
     }
-}
-
-/// Runs the ordinary search briefly, and returns whether that settled the problem.
-fn trial(run: &mut Run<'_>) -> bool {
-    let control = Control {
-        threads: Some(1),
-        box_limit: TRIAL.min(run.boxes_allowed()),
-        ..run.control.clone()
-    };
-    let mut trial = Run::new(run.problem, &control);
-    trial.shared.upper.lower(run.shared.upper.get());
-    trial.add([run.problem.root()]);
-    let ended = trial.finish(|_| {}).is_none();
-    run.count(trial.boxes(), trial.newton_steps());
-    run.shared.offer(trial.shared.upper.get(), trial.shared.best().into_iter().flatten());
-    let lower = least_lower(trial.waiting().chain(trial.leaves()));
-    run.clear();
-    if ended {
-        run.add_settled(trial.leaves().cloned());
-    } else {
-        run.add([Cell { lower, ..run.problem.root() }]);
-    }
-    ended
 }
 
 /// One way to fill some of the variables, and a lower bound on what it adds to the objective.

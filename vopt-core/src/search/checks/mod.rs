@@ -12,4 +12,5 @@ pub(super) mod propagation;
 pub(super) mod quadratic;
 pub(super) mod range;
 pub(super) mod sample;
+pub(super) mod shaving;
 mod simplex;

@@ -9,6 +9,7 @@ mod precondition;
 pub(crate) use eliminate::Factors;
 
 use super::batch::Batch;
+use crate::Interval;
 use crate::batch::Op;
 use crate::machine::{NOT_NEGATIVE, NOT_POSITIVE, ONE, Reg, lanes_of};
 use precondition::Preconditioner;
@@ -75,6 +76,7 @@ impl Batch<'_> {
         let unknowns = &self.problem.unknowns;
         let preconditioner = Preconditioner::new(&self.e.m, &self.linear, lanes);
         let offsets = self.offsets();
+        let near_one = self.e.m.constant(Interval::raw(0.5, 1.5));
         let (mut inside, mut regular) = (lanes, lanes);
         let mut row = Vec::with_capacity(unknowns.len());
         for (place, &i) in unknowns.iter().enumerate() {
@@ -86,7 +88,7 @@ impl Batch<'_> {
                 m.set(Op::AddMul, rest, entry, offsets[j]);
             }
             let straddles = m.holds_zero(pivot) & lanes;
-            regular &= !straddles;
+            regular &= m.strictly_inside(pivot, near_one);
             if operator == Operator::Krawczyk {
                 let excess = m.calc(Op::Sub, pivot, ONE);
                 m.set(Op::AddMul, rest, excess, offsets[i]);

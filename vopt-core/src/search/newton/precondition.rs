@@ -12,6 +12,18 @@ pub(super) struct Preconditioner {
     size: usize,
 }
 
+/// Inverts the matrices of order 2 of all lanes at once.
+fn invert_pairs(entries: &mut [f64], stride: usize) {
+    let (top, bottom) = entries.split_at_mut(2 * stride);
+    let ((a, b), (c, d)) = (top.split_at_mut(stride), bottom.split_at_mut(stride));
+    for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
+        let scale = 1.0 / (*a * *d - *b * *c);
+        let inverse = [*d * scale, -*b * scale, -*c * scale, *a * scale];
+        let finite = inverse.iter().map(|entry| entry.abs()).sum::<f64>() < f64::INFINITY;
+        [*a, *b, *c, *d] = if finite { inverse } else { [1.0, 0.0, 0.0, 1.0] };
+    }
+}
+
 impl Preconditioner {
     /// The identity stands in where the midpoint has no inverse.
     pub fn new(m: &Machine, linear: &Linear, lanes: u32) -> Self {
@@ -25,6 +37,10 @@ impl Preconditioner {
                     *to = 0.5 * lo + 0.5 * hi;
                 }
             }
+        }
+        if size == 2 {
+            invert_pairs(&mut entries, stride);
+            return Self { entries, size };
         }
         // The transpose, so that nalgebra's order of entries is ours.
         let mut matrix = DMatrix::zeros(size, size);
@@ -57,10 +73,7 @@ impl Preconditioner {
             let factors = &self.entries[(i * self.size + k) * stride..][..stride];
             let column = m.column_mut(factor);
             column.lo.0[..stride].copy_from_slice(factors);
-            column.hi = column.lo;
-            // Lanes past the last may hold an infinite end of another interval.
-            column.lo.0[stride..].fill(0.0);
-            column.hi.0[stride..].fill(0.0);
+            column.hi.0[..stride].copy_from_slice(factors);
             m.accumulate(&mut residual, factor, own_residual);
             entries.iter().for_each(|&(j, entry)| m.accumulate(&mut row[j], factor, entry));
         }

@@ -12,7 +12,8 @@ use crate::search::problem::Problem;
 
 /// How a region is widened on each try: by a multiple of its own widths, and of its largest size in
 /// every coordinate.
-const INFLATIONS: [(f64, f64); 5] = [(0.0, 2.0), (0.0, 2e3), (0.0, 2e6), (4.0, 0.0), (0.05, 0.0)];
+const INFLATIONS: [(f64, f64); 7] =
+    [(0.0, 2.0), (0.0, 2e3), (0.0, 2e6), (4.0, 0.0), (1e3, 0.0), (1e6, 0.0), (0.05, 0.0)];
 const MAX_TIGHTENINGS: usize = 12;
 
 #[derive(Clone)]
@@ -83,7 +84,7 @@ fn inflate(problem: &Problem<'_>, region: &Ranges, (own, largest): (f64, f64)) -
     for &i in &problem.unknowns {
         let (lo, hi) = (region[i].inf(), region[i].sup());
         let far = hi.max(-lo);
-        let radius = own * (hi - lo)
+        let radius = own * (hi - lo + f64::EPSILON * far)
             + largest * size * problem.scale(i, far)
             + 4.0 * f64::EPSILON * far
             + 1e-300;

@@ -206,7 +206,7 @@ fn prove(b: &mut Batch<'_>, x: &[f64]) -> Option<()> {
     let mut around = point.clone();
     for (&i, step) in chosen.iter().zip(&guess) {
         let radius = 4.0 * step.mag() + 1e-12 * problem.scale(i, x[i]);
-        around[i] = around[i] + Interval::new(-radius, radius).ok()?;
+        around[i] += Interval::new(-radius, radius).ok()?;
     }
     // Newton's image lies strictly inside, so it holds a zero of the equalities.
     let over = Dense::on(b, &around, Order::Gradient)?;

@@ -115,9 +115,15 @@ impl Heuristics {
 
     pub fn after_round(&mut self, b: &mut Batch<'_>, boxes: u64, interrupted: &dyn Fn() -> bool) {
         let (problem, upper) = (b.problem, || b.shared.upper.get());
-        let promising = b.promising.take();
+        let mut promising = b.promising.take();
         if !std::mem::replace(&mut self.probed, true) && problem.unknowns.len() > 2 {
-            probe::probe(b, interrupted);
+            let before = upper();
+            let least = probe::probe(b, interrupted);
+            if least >= problem.within_tolerance_of(upper()) {
+                (promising, self.reached) = (None, upper());
+            } else if upper() < before {
+                promising = b.shared.best().map(|point| (point, Vec::new()));
+            }
         }
         if let Some((point, active)) = promising
             && (!active.is_empty() || upper() < problem.within_tolerance_of(self.reached))

@@ -6,20 +6,21 @@ use crate::eval::Order;
 use crate::machine::Reg;
 use crate::search::batch::Batch;
 
-const LEVELS: usize = 8;
+const LEVELS: usize = 4;
 const ROUNDS: usize = 3;
 
-pub(super) fn probe(b: &mut Batch<'_>, interrupted: &dyn Fn() -> bool) {
+/// Returns the natural lower bound.
+pub(super) fn probe(b: &mut Batch<'_>, interrupted: &dyn Fn() -> bool) -> f64 {
     b.load((0..LEVELS).map(|_| b.problem.root()));
     b.evaluate(Order::Value);
     let range = b.e.m.get(b.over.objective.value, 0);
     let (least, span) = (range.inf(), range.sup().min(b.shared.upper.get()) - range.inf());
     if !(span.is_finite() && span > 0.0) {
-        return;
+        return least;
     }
     let levels = b.e.m.scratch();
     let level =
-        |k: usize| Interval::raw(f64::NEG_INFINITY, least + span * 0.004f64.powi(k as i32 + 1));
+        |k: usize| Interval::raw(f64::NEG_INFINITY, least + span * 1e-5f64.powi(k as i32) / 256.0);
     b.e.m.load(levels, (0..LEVELS).map(level));
     let mut refuted = 0;
     for _ in 0..ROUNDS {
@@ -27,12 +28,9 @@ pub(super) fn probe(b: &mut Batch<'_>, interrupted: &dyn Fn() -> bool) {
         b.e.evaluate_reversibly(Order::Value);
         refuted |= b.e.contract(b.x, levels);
         if refuted == b.e.m.all() || interrupted() {
-            return;
+            return least;
         }
     }
-    let before = b.shared.upper.get();
     b.try_boxes(b.x, b.e.m.all() & !refuted);
-    if let Some(best) = b.shared.best().filter(|_| b.shared.upper.get() < before) {
-        b.search_from(best, &[], interrupted);
-    }
+    least
 }

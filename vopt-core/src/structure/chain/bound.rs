@@ -1,10 +1,11 @@
 //! Lower bounds on the terms of a cluster, one tuple of cells in each lane.
 
-use super::Tuple;
+use super::grid::Tuple;
+use super::sharpen::sharpen;
 use crate::Interval;
 use crate::batch::{LANES, Op};
-use crate::eval::{Evaluator, Order};
-use crate::machine::Reg;
+use crate::eval::{Evaluator, Jet, Order};
+use crate::machine::{ENTIRE, HALF, Machine, Reg, ZERO};
 use crate::search::cell;
 use crate::search::control::Control;
 use crate::search::problem::Problem;
@@ -18,49 +19,97 @@ fn radius(range: Interval) -> f64 {
     (range.sup() - centre).max(centre - range.inf()).next_up().min(f64::MAX)
 }
 
+/// How high a bound is likely to be in a sum. Slopes often cancel, but not always.
+pub(super) fn worth(bound: &Affine) -> f64 {
+    bound.constant - 0.5 * bound.reach()
+}
+
+/// An affine bound in registers: the lower end of `constant`, and the points in `slopes`.
+struct Tilted {
+    constant: Reg,
+    slopes: [Reg; WIDTH],
+}
+
+impl Tilted {
+    /// From `value + Σ gradient · radii · t`.
+    fn new(m: &mut Machine, value: Reg, gradient: &[Reg], radii: &[Reg]) -> Self {
+        let mut tilted = Self { constant: m.calc1(Op::Identity, value), slopes: [ZERO; WIDTH] };
+        for ((slope, &derivative), &radius) in tilted.slopes.iter_mut().zip(gradient).zip(radii) {
+            let spread = m.calc(Op::Mul, derivative, radius);
+            *slope = m.calc1(Op::Mid, spread);
+            m.set(Op::Sub, spread, spread, *slope);
+            m.set(Op::Abs, spread, spread, spread);
+            m.set(Op::Sub, tilted.constant, tilted.constant, spread);
+        }
+        tilted
+    }
+
+    /// Adds a bound on half the Hessian's form. With |tᵢ tⱼ| ≤ (tᵢ² + tⱼ²)/2 that is a sum of
+    /// squares, and only those with a negative factor count.
+    fn add_remainder(&self, m: &mut Machine, jet: &Jet, radii: &[Reg]) {
+        for (i, &radius) in radii.iter().enumerate() {
+            let factor = m.calc(Op::Mul, jet.second.get((i as u32, i as u32)), radius);
+            for (j, &other) in radii.iter().enumerate().filter(|&(j, _)| j != i) {
+                let size = m.calc1(Op::Abs, jet.second.get((i.min(j) as u32, i.max(j) as u32)));
+                m.set(Op::SubMul, factor, size, other);
+            }
+            m.set(Op::Min, factor, factor, ZERO);
+            m.set(Op::Mul, factor, factor, HALF);
+            m.set(Op::AddMul, self.constant, factor, radius);
+        }
+    }
+
+    fn get(&self, m: &Machine, lane: usize) -> Affine {
+        Affine::new(
+            m.get(self.constant, lane).inf(),
+            self.slopes.map(|slope| m.get(slope, lane).inf()),
+        )
+    }
+}
+
 /// For each of up to 32 boxes, a bound and about the value at the centre; `None` if the function is
-/// defined nowhere in it.
-fn evaluate(
+/// defined nowhere in it. The bound is the best of the natural, the mean-value and Taylor's form.
+pub(super) fn evaluate(
     e: &mut Evaluator<'_>,
     boxes: &[[Interval; WIDTH]],
     results: &mut Vec<Option<(Affine, f64)>>,
 ) {
-    let count = e.variables();
-    let centres: smallvec::SmallVec<[_; LANES]> = boxes
-        .iter()
-        .map(|ranges| ranges.map(|range| Interval::point(cell::centre(range))))
-        .collect();
-    e.load_boxes(&centres, |_| false);
-    e.evaluate(Order::Value);
-    let (position, at) = (e.m.position(), e.objective().expect("a sum has a value").value);
-    let (defined, samples) = (e.m.marks(at).defined(), e.m.column(at).hi);
-    let constant = e.m.calc1(Op::Identity, at);
+    let (count, position) = (e.variables(), e.m.position());
+    e.m.set_lanes(boxes.len());
+    let mut radii = [ZERO; WIDTH];
+    for (i, radii) in radii.iter_mut().enumerate().take(count) {
+        *radii = e.m.scratch();
+        e.m.load(*radii, boxes.iter().map(|ranges| Interval::point(radius(ranges[i]))));
+        e.m.load(
+            e.boxes + i as Reg,
+            boxes.iter().map(|ranges| Interval::point(cell::centre(ranges[i]))),
+        );
+    }
+    let radii = &radii[..count];
+    let gradient = |jet: &Jet| -> [Reg; WIDTH] { std::array::from_fn(|i| jet.first.get(i as u32)) };
+    e.evaluate(Order::Gradient);
+    let (m, at) = e.machine_and_objective();
+    let (defined, value) = (m.marks(at.value).defined(), m.calc1(Op::Identity, at.value));
+    let taylor = Tilted::new(m, value, &gradient(at), radii);
 
     e.load_boxes(boxes, |_| true);
-    e.evaluate(Order::Gradient);
-    let jet = e.objective().expect("a sum has a value");
-    let (value, gradient): (_, [Reg; WIDTH]) =
-        (jet.value, std::array::from_fn(|i| jet.first.get(i as u32)));
-    let (marks, m) = (e.m.marks(value), &mut e.m);
-    let (radii, unit) = (m.scratch(), m.constant(Interval::raw(-1.0, 1.0)));
-    let (mut slopes, mut usable) = ([crate::machine::ZERO; WIDTH], marks.continuous());
-    for i in 0..count {
-        usable &= m.strictly_inside(e.boxes + i as Reg, crate::machine::ENTIRE);
-        m.load(radii, boxes.iter().map(|ranges| Interval::point(radius(ranges[i]))));
-        let spread = m.calc(Op::Mul, gradient[i], radii);
-        slopes[i] = m.calc1(Op::Mid, spread);
-        m.set(Op::Sub, spread, spread, slopes[i]);
-        m.set(Op::AddMul, constant, spread, unit);
-    }
+    e.evaluate(Order::Hessian);
+    let bounded =
+        (e.boxes..).take(count).fold(!0, |lanes, reg| lanes & e.m.strictly_inside(reg, ENTIRE));
+    let (m, over) = e.machine_and_objective();
+    let (marks, mean) = (m.marks(over.value), Tilted::new(m, value, &gradient(over), radii));
+    taylor.add_remainder(m, over, radii);
     results.extend((0..boxes.len()).map(|lane| {
         let has = |mask: u32| mask >> lane & 1 == 1;
-        let flat = Affine::new(m.get(value, lane).inf(), [0.0; WIDTH]);
-        let tilted =
-            Affine::new(m.get(constant, lane).inf(), slopes.map(|slope| m.get(slope, lane).inf()));
-        // Slopes often cancel, but not always.
-        let better = has(usable) && tilted.constant - 0.5 * tilted.reach() > flat.constant;
-        let sample = if has(defined) { samples.0[lane] } else { f64::INFINITY };
-        (!has(marks.empty)).then_some((if better { tilted } else { flat }, sample))
+        let mut best = Affine::new(m.get(over.value, lane).inf(), [0.0; WIDTH]);
+        for (form, lanes) in [(&mean, marks.continuous()), (&taylor, marks.smooth())] {
+            let bound = form.get(m, lane);
+            if has(lanes & bounded) && worth(&bound) > worth(&best) {
+                best = bound;
+            }
+        }
+        let sample = if has(defined) { m.get(value, lane).sup() } else { f64::INFINITY };
+        (!has(marks.empty)).then_some((best, sample))
     }));
     m.release(position);
 }
@@ -96,18 +145,18 @@ pub(super) fn tuples(
             keys.sort_unstable();
             keys.dedup();
         }
-        let (mut results, mut boxes) = (Vec::with_capacity(keys.len()), Vec::with_capacity(LANES));
-        for chunk in keys.chunks(LANES) {
+        let range = |key: &[u32; WIDTH], k: usize| {
+            factor.variables.get(k).map_or(Interval::ZERO, |&i| cells[i][key[k] as usize])
+        };
+        let all: Vec<_> = keys.iter().map(|key| std::array::from_fn(|k| range(key, k))).collect();
+        let mut results = Vec::with_capacity(all.len());
+        for boxes in all.chunks(LANES) {
             if control.interruption().is_some() {
                 return false;
             }
-            let range = |key: &[u32; WIDTH], k: usize| {
-                factor.variables.get(k).map_or(Interval::ZERO, |&i| cells[i][key[k] as usize])
-            };
-            boxes.clear();
-            boxes.extend(chunk.iter().map(|key| std::array::from_fn(|k| range(key, k))));
-            evaluate(&mut e, &boxes, &mut results);
+            evaluate(&mut e, boxes, &mut results);
         }
+        sharpen(&mut e, &all, &mut results, control);
         let mut next = 0..;
         tuples.retain_mut(|tuple| {
             let index = if repeats { keys.binary_search(&key(tuple)).ok() } else { next.next() };

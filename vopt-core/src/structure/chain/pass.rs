@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Grid, Tuple};
+use super::grid::{Grid, Tuple};
 use crate::search::control::Control;
 use crate::structure::affine::Affine;
 use crate::structure::tree::WIDTH;

@@ -1,0 +1,91 @@
+//! Shaving: propagates on each slice of a variable's range, and keeps the hull of what is left.
+//!
+//! The slices of one box fill the lanes, so this is for a search that has few boxes.
+
+use super::propagation::contract;
+use crate::Interval;
+use crate::batch::LANES;
+use crate::machine::{Reg, lanes_of};
+use crate::search::batch::Batch;
+use crate::search::cell::{self, Ranges};
+
+const SLICES: usize = 8;
+/// The propagations on each slice.
+const PASSES: usize = 2;
+/// The most variables that are sliced in one round.
+const MAX_VARIABLES: usize = 64;
+
+/// What is left of the box after slicing some variables, one at a time; `None` if nothing.
+fn slice(b: &mut Batch<'_>, ranges: &Ranges, variables: &[usize]) -> Option<Ranges> {
+    b.e.m.set_lanes(variables.len() * SLICES);
+    for (i, &range) in ranges.iter().enumerate().take(b.problem.variables) {
+        let point = |k: usize| match k {
+            0 => range.inf(),
+            SLICES => range.sup(),
+            _ => (range.inf() + k as f64 * (range.wid() / SLICES as f64)).min(range.sup()),
+        };
+        let lanes = (0..variables.len() * SLICES).map(|lane| match variables[lane / SLICES] == i {
+            true => Interval::raw(point(lane % SLICES), point(lane % SLICES + 1)),
+            false => range,
+        });
+        let reg = b.e.boxes + i as Reg;
+        b.e.m.load(reg, lanes);
+        b.e.m.mark_variable(reg, !0);
+        b.e.m.copy(b.centre + i as Reg, reg);
+    }
+    let mut refuted = contract(b, b.centre);
+    for _ in 1..PASSES {
+        (0..b.problem.variables as Reg).for_each(|i| b.e.m.copy(b.e.boxes + i, b.centre + i));
+        refuted |= contract(b, b.centre);
+    }
+    let mut left = ranges.clone();
+    for group in 0..variables.len() {
+        let lanes = ((1 << SLICES) - 1) << (group * SLICES) & !refuted;
+        for (reg, range) in (b.centre..).zip(&mut left).take(b.problem.variables) {
+            let hull = lanes_of(lanes)
+                .fold(Interval::EMPTY, |hull, lane| hull.convex_hull(b.e.m.get(reg, lane)));
+            *range = Some(range.intersection(hull)).filter(|range| !range.is_empty())?;
+        }
+    }
+    Some(left)
+}
+
+pub fn check(b: &mut Batch<'_>) {
+    // A box that is about to be solved by Newton's method needs none.
+    let wanted = b.alive
+        & b.mask(|lane| {
+            !lane.cell.regular
+                && lane.cell.lower < b.problem.within_tolerance_of(b.shared.upper.get())
+        });
+    let lanes = b.e.m.lanes();
+    for lane in lanes_of(wanted) {
+        let (before, unknowns) = (b.ranges(lane), &b.problem.unknowns);
+        let first = b.lanes[lane].cell.depth as usize * MAX_VARIABLES % unknowns.len();
+        let sliced = |&i: &usize| {
+            i < b.problem.variables && before[i].wid() > 0.0 && before[i].wid() < f64::INFINITY
+        };
+        let variables: Vec<_> = unknowns[first..]
+            .iter()
+            .chain(&unknowns[..first])
+            .copied()
+            .filter(sliced)
+            .take(MAX_VARIABLES)
+            .collect();
+        let after = variables
+            .chunks(LANES / SLICES)
+            .try_fold(before.clone(), |ranges, some| slice(b, &ranges, some));
+        b.e.m.set_lanes(lanes);
+        match after {
+            None => b.discard(1 << lane),
+            Some(after) => {
+                debug_assert!(cell::inside(&after, &before));
+                for (i, range) in
+                    after.into_iter().enumerate().filter(|&(i, range)| range != before[i])
+                {
+                    let reg = b.e.m.constant(range);
+                    b.narrow(i, reg, 1 << lane);
+                }
+            }
+        }
+    }
+}
