@@ -18,14 +18,17 @@ pub fn six_hump(x: f64, y: f64) -> f64 {
     4.0 * x.powi(2) - 2.1 * x.powi(4) + x.powi(6) / 3.0 + x * y - 4.0 * y.powi(2) + 4.0 * y.powi(4)
 }
 
-const HARTMANN_DEPTHS: [f64; 4] = [1.0, 1.2, 3.0, 3.2];
-const HARTMANN_RATES: [[f64; 6]; 4] = [
+/// The depth of each well of [`hartmann()`].
+pub const HARTMANN_DEPTHS: [f64; 4] = [1.0, 1.2, 3.0, 3.2];
+/// How fast each well falls off along each variable.
+pub const HARTMANN_RATES: [[f64; 6]; 4] = [
     [10.0, 3.0, 17.0, 3.5, 1.7, 8.0],
     [0.05, 10.0, 17.0, 0.1, 8.0, 14.0],
     [3.0, 3.5, 1.7, 10.0, 17.0, 8.0],
     [17.0, 8.0, 0.05, 10.0, 0.1, 14.0],
 ];
-const HARTMANN_CENTRES: [[f64; 6]; 4] = [
+/// The centre of each well.
+pub const HARTMANN_CENTRES: [[f64; 6]; 4] = [
     [0.1312, 0.1696, 0.5569, 0.0124, 0.8283, 0.5886],
     [0.2329, 0.4135, 0.8307, 0.3736, 0.1004, 0.9991],
     [0.2348, 0.1451, 0.3522, 0.2883, 0.3047, 0.6650],
@@ -44,7 +47,8 @@ pub fn hartmann(x: [f64; 6]) -> f64 {
     sum
 }
 
-const SHEKEL: [([f64; 4], f64); 10] = [
+/// The centre and width of each hole of [`shekel()`].
+pub const SHEKEL: [([f64; 4], f64); 10] = [
     ([4.0, 4.0, 4.0, 4.0], 0.1),
     ([1.0, 1.0, 1.0, 1.0], 0.2),
     ([8.0, 8.0, 8.0, 8.0], 0.2),
