@@ -1,4 +1,18 @@
-//! Proves where the global minimum of a function is.
+//! Proves where the global minimum of a function is, and finds all its critical points or roots.
+//!
+//! ```
+//! #[vopt::objective]
+//! fn camel(x: f64, y: f64) -> f64 {
+//!     2.0 * x.powi(2) - 1.05 * x.powi(4) + x.powi(6) / 6.0 - x * y + y * y
+//! }
+//!
+//! let best = camel::minimize_global([-2.0..=1.8, -0.9..=1.0])?;
+//! assert!(best.value.contains(0.0) && best.regions[0].is_unique());
+//! # Ok::<(), vopt::Error>(())
+//! ```
+//!
+//! [`objective`] and [`system`] mark a function, and [`Search`] has the tasks and the settings. The
+//! manual is in the package's `docs` folder.
 
 pub use vopt_core::*;
 pub use vopt_macros::{function, objective, system};
@@ -17,22 +31,26 @@ macro_rules! subject_to {
     };
 }
 
+/// Compiles and runs the code of the README and the manual.
 #[cfg(doctest)]
-#[doc = include_str!("../docs/linear-algebra.md")]
-struct LinearAlgebraPage;
+mod manual {
+    macro_rules! pages {
+        ($($(#[$condition:meta])? $name:ident: $path:literal,)*) => {$(
+            $(#[$condition])?
+            #[doc = include_str!($path)]
+            mod $name {}
+        )*};
+    }
 
-#[cfg(doctest)]
-#[doc = include_str!("../docs/imprecise.md")]
-struct ImprecisePage;
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/arithmetic.md")]
-struct ArithmeticPage;
-
-#[cfg(all(doctest, feature = "mpfr"))]
-#[doc = include_str!("../docs/digits.md")]
-struct DigitsPage;
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/language.md")]
-struct LanguagePage;
+    pages! {
+        readme: "../README.md",
+        arithmetic: "../docs/arithmetic.md",
+        #[cfg(feature = "mpfr")]
+        digits: "../docs/digits.md",
+        imprecise: "../docs/imprecise.md",
+        language: "../docs/language.md",
+        linear_algebra: "../docs/linear-algebra.md",
+        long_searches: "../docs/long-searches.md",
+        searches: "../docs/searches.md",
+    }
+}
