@@ -13,6 +13,7 @@ mod pitfalls;
 mod plots;
 #[cfg(feature = "mpi")]
 mod ranks;
+mod regressions;
 mod roots;
 #[cfg(feature = "serde")]
 mod stored;

@@ -86,11 +86,20 @@ fn override_unless(marks: Marks, doubts: u32) -> Option<Interval> {
 }
 
 impl Evaluator<'_> {
+    /// Whether the first box shows nothing of the derivatives by a variable. On an edge the chain
+    /// rule may give ∞ · 0, and only the points nearby tell what that is.
+    fn is_blind_to(&self, variable: usize, marks: Marks) -> bool {
+        marks.edge & !marks.empty & !self.m.thick(self.boxes + variable as Reg) & 1 == 1
+    }
+
     /// The gradient or the slopes of the first box.
     fn dense_first(&self, jet: &Jet) -> DVector<Interval> {
         let marks = self.m.marks(jet.value);
         let fixed = override_unless(marks, marks.jump);
-        let entry = |i: usize, _| fixed.unwrap_or_else(|| self.m.get(jet.first.get(i as u32), 0));
+        let entry = |i: usize, _| match self.is_blind_to(i, marks) {
+            true => Interval::ENTIRE,
+            false => fixed.unwrap_or_else(|| self.m.get(jet.first.get(i as u32), 0)),
+        };
         DVector::from_fn(self.variables(), entry)
     }
 
@@ -154,8 +163,10 @@ impl Search<'_, Objective> {
         let jet = e.own_objective();
         let marks = e.m.marks(jet.value);
         let fixed = override_unless(marks, marks.jump | marks.kink);
-        let entry =
-            |i: usize, j: usize| e.m.get(jet.second.get((i.min(j) as u32, i.max(j) as u32)), 0);
+        let entry = |i: usize, j: usize| match e.is_blind_to(i, marks) || e.is_blind_to(j, marks) {
+            true => Interval::ENTIRE,
+            false => e.m.get(jet.second.get((i.min(j) as u32, i.max(j) as u32)), 0),
+        };
         Ok(Enclosure {
             value: e.m.range(jet.value, 0),
             gradient: e.dense_first(jet),
@@ -219,7 +230,10 @@ impl Search<'_, Objective> {
         let mut e = self.with_centre(centre)?;
         let range = e.m.constant(values);
         e.evaluate_reversibly(Order::Gradient);
-        e.sharpen(range);
+        // The range may leave only the points of an edge, where the chain rule fails.
+        if e.m.marks(e.own_objective().value).edge & 1 == 0 {
+            e.sharpen(range);
+        }
         let gradient = e.dense_first(e.own_objective());
         e.evaluate_reversibly(Order::Slope);
         e.sharpen(range);

@@ -20,8 +20,8 @@ impl Region {
     /// Whether it is proven to hold at most one global optimizer, because the function is strictly
     /// convex there (concave, for a maximum), or the optimality conditions are regular.
     ///
-    /// If it is the only region, it holds exactly one. Several regions may have values that differ
-    /// by less than rounding can show.
+    /// If it is the only region and the problem [is feasible](Optimum::is_feasible), it holds
+    /// exactly one. Several regions may have values that differ by less than rounding can show.
     pub fn is_unique(&self) -> bool {
         self.unique
     }

@@ -1,7 +1,7 @@
 //! What the natural enclosures rule out.
 
 use crate::eval::Order;
-use crate::machine::lanes_of;
+use crate::machine::{Reg, lanes_of};
 use crate::program::Role;
 use crate::search::batch::Batch;
 
@@ -37,9 +37,12 @@ fn judge(b: &mut Batch<'_>) {
     }
 }
 
-/// Discards where the gradient cannot vanish. Its enclosure holds wherever there is a gradient.
+/// Discards where the gradient cannot vanish. Its enclosure holds wherever there is a gradient,
+/// unless the box lies flat on an edge: there the chain rule may give ∞ · 0.
 pub fn gradient(b: &mut Batch<'_>) {
+    let thin = |lanes, &i: &usize| lanes | !b.e.m.thick(b.x + i as Reg);
+    let flat = b.over.marks.edge & b.problem.unknowns.iter().fold(0, thin);
     for range in b.equation_ranges() {
-        b.alive &= b.e.m.holds_zero(range);
+        b.alive &= flat | b.e.m.holds_zero(range);
     }
 }

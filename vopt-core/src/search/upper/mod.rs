@@ -77,13 +77,14 @@ impl Batch<'_> {
         }
     }
 
-    /// A local search from a point of the start box.
+    /// A local search from the point of the start box that is nearest to a guess.
     pub(crate) fn search_from(
         &mut self,
         point: Vec<f64>,
         active: &[usize],
         interrupted: &dyn Fn() -> bool,
     ) {
+        let point = point.iter().enumerate().map(|(i, &x)| self.problem.clamp(i, x)).collect();
         if active.is_empty() && self.problem.equalities.is_empty() {
             descent::descend(self, point, interrupted);
         } else {
