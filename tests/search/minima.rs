@@ -119,8 +119,8 @@ fn the_standard_benchmarks() {
 #[objective]
 fn dome<const N: usize>(x: [f64; N]) -> f64 {
     let mut sum = 3.0;
-    for i in 0..N {
-        sum -= (x[i] - 0.5).powi(2);
+    for x in x {
+        sum -= (x - 0.5).powi(2);
     }
     sum
 }

@@ -57,7 +57,7 @@ fn literals_have_all_their_digits() {
     let decimals = ["0.1", "5.", ".25", "1E+30", "1e-400", "1e400"].map(Literal::Decimal);
     for literal in Constant::ALL.iter().map(|&name| Literal::Named(name)).chain(decimals) {
         let reg = m.scratch();
-        m.fill_literal(reg, &literal);
+        m.fill_literal(reg, Box::leak(Box::new(literal)));
         assert_eq!(m.get(reg, 0), literal.enclosure(), "{literal:?}");
         let range = read(&m, reg);
         assert!(range.width() << 195u32 < range.lo, "{literal:?}");

@@ -80,7 +80,7 @@ fn stages(problem: &Problem<'_>) -> Vec<Stage> {
     add(by_values, Stage::paced(0.35, 15, &[(Range, range::values)]));
     add(by_values, Stage::paced(0.25, 63, &[(Propagation, propagation::values)]));
     add(
-        by_values && problem.unknowns.len() > 4,
+        rows && problem.unknowns.len() > 4,
         Stage { most_boxes: 4, ..Stage::paced(0.5, 255, &[(Propagation, shaving::check)]) },
     );
     add(

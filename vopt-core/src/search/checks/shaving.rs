@@ -10,8 +10,6 @@ use crate::search::batch::Batch;
 use crate::search::cell::{self, Ranges};
 
 const SLICES: usize = 8;
-/// The propagations on each slice.
-const PASSES: usize = 2;
 /// The most variables that are sliced in one round.
 const MAX_VARIABLES: usize = 64;
 
@@ -33,11 +31,7 @@ fn slice(b: &mut Batch<'_>, ranges: &Ranges, variables: &[usize]) -> Option<Rang
         b.e.m.mark_variable(reg, !0);
         b.e.m.copy(b.centre + i as Reg, reg);
     }
-    let mut refuted = contract(b, b.centre);
-    for _ in 1..PASSES {
-        (0..b.problem.variables as Reg).for_each(|i| b.e.m.copy(b.e.boxes + i, b.centre + i));
-        refuted |= contract(b, b.centre);
-    }
+    let refuted = contract(b, b.centre);
     let mut left = ranges.clone();
     for group in 0..variables.len() {
         let lanes = ((1 << SLICES) - 1) << (group * SLICES) & !refuted;
@@ -52,11 +46,7 @@ fn slice(b: &mut Batch<'_>, ranges: &Ranges, variables: &[usize]) -> Option<Rang
 
 pub fn check(b: &mut Batch<'_>) {
     // A box that is about to be solved by Newton's method needs none.
-    let wanted = b.alive
-        & b.mask(|lane| {
-            !lane.cell.regular
-                && lane.cell.lower < b.problem.within_tolerance_of(b.shared.upper.get())
-        });
+    let wanted = b.alive & b.mask(|lane| !lane.cell.regular);
     let lanes = b.e.m.lanes();
     for lane in lanes_of(wanted) {
         let (before, unknowns) = (b.ranges(lane), &b.problem.unknowns);

@@ -46,7 +46,7 @@ pub(super) fn descend(b: &mut Batch<'_>, point: Vec<f64>, interrupted: &dyn Fn()
     let mut x = Vector::from_vec(point);
     let mut gradient = gradient_at(b, 0, &x);
     let (mut history, mut damping) = (VecDeque::new(), 1.0);
-    for _ in 0..(12 + 4 * count).min(200) {
+    for _ in 0..(8 + 2 * count).min(200) {
         let step = direction(&gradient, &history).component_mul(&scales) * damping;
         if !step.iter().all(|step| step.is_finite()) || damping < 1e-6 || interrupted() {
             return;
