@@ -55,7 +55,8 @@ fn child() {
             assert_value(&best, "-3719.7248363");
             assert_value(&hs71::minimize_global(cube(1.0, 5.0, 4)).unwrap(), "17.0140173");
             let roots = wagon::roots(roots::WAGON).unwrap().roots.len();
-            let shared = best.stats.ranks == 1 || best.stats.bytes_sent > 2000;
+            // Rank 1 is the first to get work, and sends back the points that it finds.
+            let shared = found.stats.rank != 1 || found.stats.bytes_sent > 5000;
             format!(
                 "{:?} {roots} {} {} {shared}",
                 census(&found),
