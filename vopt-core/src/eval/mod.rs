@@ -19,6 +19,9 @@ use crate::program::{
 };
 use contract::{Origin, Trail};
 
+/// The most products of one step of the chain rule in a Hessian that is affordable.
+const LARGEST_STEP: usize = 60_000;
+
 /// What an evaluation encloses besides values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Order {
@@ -266,7 +269,9 @@ impl<'p> Evaluator<'p> {
         let (m, slots) = (&mut self.m, &self.slots);
         let allowance = &mut self.allowance;
         let mut spend = |products: usize| {
-            *allowance = allowance.saturating_sub(products);
+            // A large step makes as many registers, where many small ones share theirs.
+            let too_large = products > LARGEST_STEP && *allowance < usize::MAX / 2;
+            *allowance = if too_large { 0 } else { allowance.saturating_sub(products) };
             *allowance > 0
         };
         let inner = |i: u32| inputs[i as usize].slot_number().map(|k| &slots[k].jet);

@@ -69,7 +69,7 @@ impl Tilted {
 
 /// For each of up to 32 boxes, a bound and about the value at the centre; `None` if the function is
 /// defined nowhere in it. The bound is the best of the natural, the mean-value and Taylor's form.
-pub(super) fn evaluate(
+fn evaluate(
     e: &mut Evaluator<'_>,
     boxes: &[[Interval; WIDTH]],
     results: &mut Vec<Option<(Affine, f64)>>,

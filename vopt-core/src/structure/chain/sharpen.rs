@@ -3,10 +3,10 @@
 
 use std::collections::BinaryHeap;
 
-use super::bound::{evaluate, worth};
+use super::bound::worth;
 use crate::Interval;
 use crate::batch::LANES;
-use crate::eval::Evaluator;
+use crate::eval::{Evaluator, Order};
 use crate::search::cell;
 use crate::search::control::Control;
 use crate::structure::affine::Affine;
@@ -27,6 +27,25 @@ fn corner(ranges: &Ranges, number: usize) -> Ranges {
         (range, middle) if number >> k & 1 == 0 => Interval::raw(range.inf(), middle),
         (range, middle) => Interval::raw(middle, range.sup()),
     })
+}
+
+/// For each of up to 32 pieces: the natural bound, and about the value at the centre. `None` if the
+/// function is defined nowhere in it. Derivatives are of little use where this is needed.
+fn evaluate(e: &mut Evaluator<'_>, pieces: &[Ranges], results: &mut Vec<Option<(f64, f64)>>) {
+    let mut centres = [[Interval::ZERO; WIDTH]; LANES];
+    for (centre, ranges) in centres.iter_mut().zip(pieces) {
+        *centre = ranges.map(|range| Interval::point(cell::centre(range)));
+    }
+    let [(at, sampled), (over, marks)] = [&centres[..pieces.len()], pieces].map(|boxes| {
+        e.load_boxes(boxes, |_| true);
+        e.evaluate(Order::Value);
+        let (m, jet) = e.machine_and_objective();
+        (*m.column(jet.value), m.marks(jet.value))
+    });
+    results.extend((0..pieces.len()).map(|lane| {
+        let sample = if sampled.defined() >> lane & 1 == 1 { at.hi.0[lane] } else { f64::INFINITY };
+        (marks.empty >> lane & 1 == 0).then_some((over.lo.0[lane], sample))
+    }));
 }
 
 /// Evaluates at most as many pieces as there are boxes.
@@ -78,7 +97,7 @@ pub(super) fn sharpen(
             parents.drain(..).zip(parts.drain(..)).zip(bounds.drain(..))
         {
             let Some((bound, sample)) = result else { continue };
-            let least = bound.least().max(inherited);
+            let least = bound.max(inherited);
             samples[owner] = samples[owner].min(sample);
             doubts.extend(
                 Some(samples[owner] - least)

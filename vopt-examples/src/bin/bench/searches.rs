@@ -1,6 +1,7 @@
 //! Whole searches: their times, counts and peak memory.
 
 use std::f64::consts::PI;
+use std::time::Duration;
 
 use vopt::{Search, Stats};
 use vopt_examples::benchmarks::*;
@@ -45,9 +46,13 @@ pub fn structured() {
 }
 
 fn minimum(search: Search<'_>) -> (Stats, String) {
+    let search = search.time_limit(Duration::from_secs(60)).memory_limit(850_000_000);
     let best = search.minimize().expect("the bounds are valid");
-    assert!(best.is_complete() && best.is_within_tolerance(), "{best}");
-    let answer = format!("{:.7}", best.value.digits());
+    let answer = match best.stats.stop {
+        None if best.is_within_tolerance() => format!("{:.7}", best.value.digits()),
+        None => format!("only {}", best.value),
+        Some(stop) => format!("only {}: {stop}", best.value),
+    };
     (best.stats, answer)
 }
 
