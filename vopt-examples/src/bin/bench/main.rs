@@ -1,5 +1,6 @@
 //! The benchmark. Arguments name the sections to run; with none, all that this build has.
 
+mod counts;
 #[cfg(feature = "mpfr")]
 mod digits;
 mod kernels;
@@ -17,6 +18,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("inari", kernels::beside_inari),
     ("searches", searches::ordinary),
     ("structure", searches::structured),
+    ("counts", counts::run),
     ("threads", parallel::threads),
     #[cfg(feature = "mpi")]
     ("ranks", parallel::ranks),

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use vopt::Search;
-use vopt_examples::benchmarks::{egg_holder, goldstein_price, rana};
+use vopt_examples::benchmarks::{egg_holder, goldstein_price};
 use vopt_examples::papers::siam;
 
 use crate::best;
@@ -51,7 +51,7 @@ pub fn threads() {
 
 #[cfg(feature = "mpi")]
 pub fn ranks() {
-    println!("Ranks of one thread under mpirun, on Rana 4 with no structure");
+    println!("Ranks of one thread under mpirun, on Egg holder 7 with no structure");
     let mut first = None;
     for ranks in ["1", "2"] {
         let mut command = std::process::Command::new("mpirun");
@@ -73,7 +73,7 @@ pub fn ranks() {
 
 pub fn case(case: &str) {
     if case == "rank" {
-        let search = rana::search(vec![-512.0..=512.0; 4]).structure(false).threads(1);
+        let search = plain_eggs(7).threads(1);
         let stats = search.minimize().expect("the bounds are valid").stats;
         if stats.rank == 0 && stats.stop.is_none() {
             println!("{} {} {}", stats.elapsed.as_secs_f64(), stats.boxes, stats.bytes_sent);
