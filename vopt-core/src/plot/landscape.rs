@@ -13,6 +13,9 @@ const CURVE: usize = 1300;
 const LEVELS: usize = 9;
 const EQUATIONS: [plotters::style::RGBColor; 5] = [BLUE, ORANGE, GREEN, PURPLE, SKY];
 
+/// The label of an equation, or `None` for an objective, and its values.
+type Sampled = (Option<String>, Vec<f64>);
+
 fn along(range: Interval, step: f64, nodes: usize) -> f64 {
     range.inf() + range.wid() * step / (nodes - 1) as f64
 }
@@ -24,12 +27,8 @@ fn sorted(values: &[f64]) -> Vec<f64> {
 }
 
 impl Plot<'_> {
-    /// The label and the values of the objective, or of each equation, at points of the view.
-    fn sample(
-        &self,
-        view: &View,
-        points: &[[f64; 2]],
-    ) -> Result<Vec<(Option<String>, Vec<f64>)>, Error> {
+    /// The objective, or each equation, at points of the view.
+    fn sample(&self, view: &View, points: &[[f64; 2]]) -> Result<Vec<Sampled>, Error> {
         let problem = self.problem()?;
         let through =
             self.content.series.first().map_or(&problem.start[..], |series| series.boxes[0]);

@@ -82,9 +82,9 @@ impl Shared {
     /// that is what ends the search on a curve of solutions.
     pub fn resolution(&self) -> f64 {
         let doublings = match self.loose.load(Relaxed) {
-            loose @ ..1536 => loose / 256 * 4,
-            loose @ ..4608 => 24 + (loose - 1536) / 512 * 2,
-            loose @ ..27_136 => 36 + (loose - 4608) / 2048,
+            loose @ ..768 => loose / 128 * 4,
+            loose @ ..1536 => 24 + (loose - 768) / 128 * 2,
+            loose @ ..7168 => 36 + (loose - 1536) / 512,
             _ => return f64::INFINITY,
         };
         FINEST * (1u64 << doublings) as f64
