@@ -94,6 +94,21 @@ fn an_observer_sees_bounds_that_hold_and_can_cancel() {
 }
 
 #[test]
+fn a_large_search_that_is_cancelled_returns_the_start_box() {
+    let cancel = Cancel::new();
+    let search = hard().cancel_with(&cancel).observer(|progress| {
+        if progress.waiting > 51_000 {
+            cancel.cancel();
+        }
+    });
+    let best = search.minimize().unwrap();
+    assert_stopped(&best, Stop::Cancelled);
+    assert!(
+        best.value.inf() > -INF && best.regions[0].bounds.iter().all(|range| range.wid() == 1024.0)
+    );
+}
+
+#[test]
 fn a_starting_point_gives_a_bound_at_once_and_a_tolerance_is_kept() {
     let search = || siam::search(cube(-1.0, 1.0, 2));
     assert!(search().start(&[-0.02, 0.21]).box_limit(0).minimize().unwrap().value.sup() < -3.3068);

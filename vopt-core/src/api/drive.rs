@@ -13,6 +13,9 @@ use crate::search::problem::{Problem, Task};
 use crate::search::run::Run;
 use crate::{Error, Interval, structure};
 
+/// The most waiting boxes that a cancelled search takes the time to merge into regions.
+const MERGED_AFTER_CANCEL: usize = 50_000;
+
 /// What a search did.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -124,8 +127,15 @@ impl<K> Search<'_, K> {
             (self.run_alone(&mut run, &mut watch)?, (0, 1, 0));
 
         let saved = checkpoints.is_wanted().then(|| checkpoints.save(&problem.start, &run.state()));
+        let hurried = stop == Some(Stop::Cancelled) && run.waiting_count() > MERGED_AFTER_CANCEL;
+        if hurried {
+            watch.finish(&run);
+            run.abandon();
+        }
         let result = conclude(&mut run, stop);
-        watch.finish(&run);
+        if !hurried {
+            watch.finish(&run);
+        }
         let stats = Stats {
             boxes: run.boxes(),
             krawczyk_steps: run.newton_steps(),

@@ -111,6 +111,21 @@ impl Team {
         }
     }
 
+    fn send_spare(&mut self, to: usize, run: &mut Run<'_>, at_most: usize) {
+        let (waiting, none) = (run.spare(at_most), f64::INFINITY);
+        self.send(to, run, &State { waiting, upper: none, floor: none, ..State::default() });
+    }
+
+    /// Each rank passes half of its best cells to the next, so that all work on good ones. Even ranks
+    /// send first, so that some rank is always receiving.
+    fn rotate(&mut self, run: &mut Run<'_>) {
+        let (rank, size) = (self.link.rank(), self.link.size());
+        let early = (rank % 2 == 1).then(|| self.receive(rank - 1, run));
+        self.send_spare((rank + 1) % size, run, PARCEL / 4);
+        let parcel = early.unwrap_or_else(|| self.receive((rank + size - 1) % size, run));
+        run.add(parcel.waiting);
+    }
+
     /// Pairs the fullest rank with the emptiest, the next with the next, and so on.
     fn rebalance(&mut self, run: &mut Run<'_>, waiting: &[u64]) {
         let mut order: Vec<_> = (0..waiting.len()).collect();
@@ -119,14 +134,7 @@ impl Team {
         for (&poor, &rich) in pairs.filter(|&(&poor, &rich)| 4 * waiting[poor] + 1 < waiting[rich])
         {
             if self.link.rank() == rich {
-                let none = f64::INFINITY;
-                let parcel = State {
-                    waiting: run.spare(PARCEL),
-                    upper: none,
-                    floor: none,
-                    ..State::default()
-                };
-                self.send(poor, run, &parcel);
+                self.send_spare(poor, run, PARCEL);
             } else if self.link.rank() == poor {
                 run.add(self.receive(rich, run).waiting);
             }
@@ -212,6 +220,9 @@ impl Team {
                     self.save(run, &mut checkpoints);
                 }
                 self.rebalance(run, &status.waiting);
+                if run.problem.task.optimizes() {
+                    self.rotate(run);
+                }
                 run.epoch();
             }
         };

@@ -83,6 +83,21 @@ impl<'a> Run<'a> {
         self.add(cells);
     }
 
+    /// Replaces the waiting cells with the start box, without reading their ranges, and frees them
+    /// on another thread.
+    pub fn abandon(&mut self) {
+        let lower = super::cell::least_lower(self.waiting());
+        let pools = self.workers.iter_mut().map(|worker| {
+            let mut pool = std::mem::take(&mut worker.pool);
+            worker.pool.leaves = std::mem::take(&mut pool.leaves);
+            pool
+        });
+        let pools: Vec<_> = pools.collect();
+        // If no thread can be had, they are freed here.
+        let _ = std::thread::Builder::new().spawn(move || drop(pools));
+        self.add((lower < f64::INFINITY).then(|| Cell { lower, ..self.problem.root() }));
+    }
+
     /// From now on, a box is cut only to narrow the value.
     pub fn stop_polishing(&mut self) {
         self.shared.loose.store(1 << 32, Relaxed);

@@ -1,6 +1,6 @@
 //! What a second thread or a second process gains, and what an observer costs.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use vopt::Search;
 use vopt_examples::benchmarks::{egg_holder, goldstein_price};
@@ -42,6 +42,18 @@ pub fn threads() {
     compare("Egg holder 20", |two| {
         drop(egg_holder::search(vec![-512.0..=512.0; 20]).threads(count(two)).minimize())
     });
+    let cancel = vopt::Cancel::new();
+    let cancelled = std::thread::scope(|scope| {
+        let timer = scope.spawn(|| {
+            std::thread::sleep(Duration::from_secs(5));
+            cancel.cancel();
+            Instant::now()
+        });
+        let stats =
+            plain_eggs(14).cancel_with(&cancel).minimize().expect("the bounds are valid").stats;
+        (timer.join().expect("the timer does not panic").elapsed(), stats.boxes)
+    });
+    println!("A cancelled search returns in {:.1?}, after {} boxes", cancelled.0, cancelled.1);
     println!("No observer, and one");
     compare("Egg holder 5, no structure", |watched| {
         let search = plain_eggs(5).threads(1);
