@@ -2,6 +2,7 @@
 #![cfg(feature = "mpfr")]
 
 use vopt::{Digits, Error, Interval, objective, subject_to, system};
+use vopt_examples::papers::siam;
 
 fn around<const N: usize>(point: [f64; N], radius: f64) -> [Interval; N] {
     point.map(|x| Interval::new(x - radius, x + radius).unwrap())
@@ -22,16 +23,6 @@ fn assert_round(number: &Digits, round: &str, places: i32) {
 fn assert_fails<T: std::fmt::Debug>(result: Result<T, Error>, cause: &str) {
     let message = result.unwrap_err().to_string();
     assert!(message.contains(cause), "{message}");
-}
-
-#[objective]
-fn siam(x: f64, y: f64) -> f64 {
-    (50.0 * x).sin().exp()
-        + (60.0 * y.exp()).sin()
-        + (70.0 * x.sin()).sin()
-        + (80.0 * y).sin().sin()
-        - (10.0 * (x + y)).sin()
-        + (x * x + y * y) / 4.0
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::f64::consts::LN_2;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 use vopt::{Error, Interval, function, objective, subject_to, system};
+use vopt_examples::papers::siam;
 
 fn interval(lo: f64, hi: f64) -> Interval {
     Interval::new(lo, hi).unwrap()
@@ -118,15 +119,6 @@ fn rumps_polynomial_is_enclosed() {
 
 #[test]
 fn siam_4_at_its_minimizer() {
-    #[objective]
-    fn siam(x: f64, y: f64) -> f64 {
-        (50.0 * x).sin().exp()
-            + (60.0 * y.exp()).sin()
-            + (70.0 * x.sin()).sin()
-            + (80.0 * y).sin().sin()
-            - (10.0 * (x + y)).sin()
-            + (x * x + y * y) / 4.0
-    }
     let found =
         siam::enclose([-0.0244030796944..=-0.0244030796943, 0.2106124271553..=0.2106124271554])
             .unwrap();
