@@ -93,11 +93,17 @@ fn sweep_one(op: Op, count: usize) {
     println!("{op:?}: {count} points, worst excess {worst}, {:.0?}", start.elapsed());
 }
 
-/// Sweeps every elementary function, even after one has failed.
+/// Sweeps every elementary function, or those that `VOPT_SWEEP` names, even after one has failed.
 fn sweep(count: usize) {
-    let elementary = FUNCTIONS.iter().filter(|&&op| allowance(op) > 0);
+    let names = std::env::var("VOPT_SWEEP").ok();
+    let named = |op: Op| {
+        names.as_ref().is_none_or(|names| names.split(',').any(|name| name == format!("{op:?}")))
+    };
+    let elementary: Vec<_> =
+        FUNCTIONS.iter().filter(|&&op| allowance(op) > 0 && named(op)).collect();
+    assert!(!elementary.is_empty(), "VOPT_SWEEP names no function");
     let failed: Vec<_> =
-        elementary.filter(|&&op| catch_unwind(|| sweep_one(op, count)).is_err()).collect();
+        elementary.into_iter().filter(|&&op| catch_unwind(|| sweep_one(op, count)).is_err()).collect();
     assert!(failed.is_empty(), "{failed:?} failed");
 }
 
