@@ -13,6 +13,7 @@ mod kind;
 mod lanes;
 pub mod linalg;
 mod machine;
+mod parallel;
 #[cfg(feature = "plot")]
 pub mod plot;
 #[cfg(feature = "mpfr")]

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use rayon::prelude::*;
-
 use super::builder::check_point;
 use super::{Search, Stats, Stop};
 use crate::search::batch::Batch;
@@ -14,10 +12,12 @@ use crate::search::proof::verify;
 use crate::search::proof::zero::{self, Outcome, Zero};
 use crate::search::run::Run;
 use crate::search::shared::Shared;
-use crate::{Error, Interval};
+use crate::{Error, Interval, parallel};
 
 /// The most regions that are still examined after a cancellation.
 const AFTER_CANCEL: usize = 8192;
+/// The fewest regions that are worth another thread.
+const GRAIN: usize = 128;
 
 /// Why a region is undecided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,18 +90,6 @@ impl<P> Audit<P> {
     }
 }
 
-/// Maps runs of `items` on so many threads, and keeps the order.
-pub(super) fn in_parallel<T: Sync, U: Send>(
-    threads: usize,
-    items: &[T],
-    map: impl Fn(&[T]) -> Vec<U> + Sync,
-) -> Vec<U> {
-    if threads == 1 || items.len() < 256 {
-        return map(items);
-    }
-    items.par_chunks(items.len().div_ceil(threads)).flat_map_iter(&map).collect()
-}
-
 /// Makes the public form of proven zeros.
 pub(super) type Describe<P> = fn(&Problem<'_>, &[Zero]) -> Vec<P>;
 
@@ -123,7 +111,7 @@ pub(super) fn conclude(run: &mut Run<'_>, stop: Option<Stop>) -> (Vec<Zero>, Vec
         let regions: Vec<Ranges> =
             merge::touching(leaves).into_iter().map(|cluster| cluster.hull.ranges).collect();
         let steps = std::sync::atomic::AtomicU64::new(0);
-        let outcomes = in_parallel(run.threads(), &regions, |regions| {
+        let outcomes = parallel::map_runs(run.threads(), &regions, GRAIN, |regions| {
             let mut batch = Batch::new(problem, shared);
             let outcomes = zero::prove(&mut batch, regions);
             steps.fetch_add(batch.newton_steps, std::sync::atomic::Ordering::Relaxed);
@@ -175,7 +163,10 @@ impl<K> Search<'_, K> {
         let ((points, undecided), stats) = self.drive(task, |run, stop| {
             let (zeros, undecided) = conclude(run, stop);
             let problem = run.problem;
-            (in_parallel(run.threads(), &zeros, |zeros| describe(problem, zeros)), undecided)
+            (
+                parallel::map_runs(run.threads(), &zeros, GRAIN, |zeros| describe(problem, zeros)),
+                undecided,
+            )
         })?;
         Ok((points, undecided, stats))
     }

@@ -119,3 +119,15 @@ pub(crate) fn mid<L: Lanes>(a: Ends<L>) -> Ends<L> {
     let middle = L::select(sum.abs().le(largest), sum * half, a.lo * half + a.hi * half);
     Ends::point(L::select(a.lo.eq(-a.hi), L::splat(0.0), middle.max(-largest).min(largest)))
 }
+
+/// The range left to a `term` of a sum, given `room`: the allowed range minus the sum's enclosure.
+///
+/// The other terms add up to at least `sum.lo − term.lo`, so this one is at most
+/// `room.hi + term.lo`, and likewise from below. Where those ends cross or are infinite the wrong
+/// way, the result is wider.
+#[inline(always)]
+pub(crate) fn share<L: Lanes>(term: Ends<L>, room: Ends<L>) -> Ends<L> {
+    let largest = L::splat(f64::MAX);
+    let (lo, hi) = (room.lo.add_down(term.hi.min(largest)), room.hi.add_up(term.lo.max(-largest)));
+    Ends { lo: lo.min(hi), hi: hi.max(lo) }
+}

@@ -42,6 +42,7 @@ const fn kernel(op: Op) -> Option<KernelFn> {
         Add => each!(|a, b, _| a + b),
         Sub => each!(|a, b, _| a - b),
         Mul => each!(|a, b, _| a * b),
+        Share => each!(|term, room, _| share(term, room)),
         AddMul => each!(|a, b, to| to + a * b),
         SubMul => each!(|a, b, to| to - a * b),
         Div => each!(|a, b, _| a / b),
@@ -84,25 +85,30 @@ fn each(
     at: Operands,
     lanes: usize,
     operation: impl Fn(Interval, Interval, Interval) -> Interval,
-) -> u32 {
+) -> u64 {
     let mut empty = 0;
     for lane in 0..lanes.min(LANES) {
         let [a, b, to] = [at.a, at.b, at.to].map(|index| columns[index as usize].get(lane).into());
         let result = operation(a, b, to);
-        empty |= u32::from(result.is_empty()) << lane;
+        empty |= u64::from(result.is_empty()) << lane;
         let result = if result.is_empty() { Interval::ENTIRE } else { result };
         columns[at.to as usize].set(lane, result.into());
     }
     empty
 }
 
-fn sin_cos(columns: &mut [Column], at: Operands, lanes: usize) -> u32 {
+fn sin_cos(columns: &mut [Column], at: Operands, lanes: usize) -> u64 {
     for lane in 0..lanes.min(LANES) {
         let a = Interval::from(columns[at.a as usize].get(lane));
         columns[at.to as usize].set(lane, a.sin().into());
         columns[at.b as usize].set(lane, a.cos().into());
     }
     0
+}
+
+fn share(term: Interval, room: Interval) -> Interval {
+    let (lo, hi) = ((room + point(term.sup())).inf(), (room + point(term.inf())).sup());
+    span(lo.min(hi), hi.max(lo))
 }
 
 /// Empty unless the ends make an interval.

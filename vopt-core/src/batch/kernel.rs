@@ -2,7 +2,7 @@
 
 use super::op::{self, Op};
 use super::{Column, LANES, Row};
-use crate::arith::Ends;
+use crate::arith::{self, Ends};
 use crate::lanes::{Lanes, Mask};
 
 /// Which columns an operation writes and reads. They may be the same ones.
@@ -16,7 +16,9 @@ pub(crate) struct Operands {
 
 /// A compiled loop over at least the first `lanes` lanes. It returns the lanes whose result is
 /// empty, and writes the whole line there.
-pub(crate) type KernelFn = fn(&mut [Column], Operands, usize) -> u32;
+pub(crate) type KernelFn = fn(&mut [Column], Operands, usize) -> u64;
+
+pub(crate) type BelowFn = fn(&Row, &Row, usize) -> u32;
 
 /// The operations of one back end.
 pub(crate) struct Table {
@@ -27,8 +29,11 @@ pub(crate) struct Table {
     pub kernels: [KernelFn; Op::COUNT],
     /// Copies `a` to `to` in the lanes whose bits are set in `b`.
     pub blend: KernelFn,
+    /// Intersects `to` with `a` in the lanes whose bits are set in `b`. Returns the lanes where
+    /// nothing is left, which keep what they held; and in the upper half, those that shrank.
+    pub narrow: KernelFn,
     /// The lanes where the first row is below the second.
-    pub below: fn(&Row, &Row, usize) -> u32,
+    pub below: BelowFn,
 }
 
 impl Table {
@@ -37,8 +42,9 @@ impl Table {
             name: D::NAME,
             width: D::WIDTH,
             kernels: op::kernels::<D>(),
-            blend: D::kernel::<Blend>,
-            below: D::test::<Below>,
+            blend: D::Loop::<Blend>::RUN,
+            narrow: D::Loop::<Narrow>::RUN,
+            below: D::BELOW,
         }
     }
 }
@@ -47,18 +53,18 @@ impl Table {
 pub(crate) trait Dispatch {
     const NAME: &'static str;
     const WIDTH: usize;
-    fn kernel<K: Kernel>(columns: &mut [Column], at: Operands, lanes: usize) -> u32;
-    fn test<T: RowTest>(a: &Row, b: &Row, lanes: usize) -> u32;
+    const BELOW: BelowFn;
+    type Loop<K: Kernel>: Compiled;
+}
+
+/// A [`Kernel`] as one back end runs it.
+pub(crate) trait Compiled {
+    const RUN: KernelFn;
 }
 
 /// A [`KernelFn`] before it is compiled for a back end.
 pub(crate) trait Kernel {
-    fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u32;
-}
-
-/// A comparison of two rows before it is compiled for a back end.
-pub(crate) trait RowTest {
-    fn run<L: Lanes>(a: &Row, b: &Row, lanes: usize) -> u32;
+    fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u64;
 }
 
 /// The first lane of each vector.
@@ -84,7 +90,7 @@ struct Blend;
 
 impl Kernel for Blend {
     #[inline(always)]
-    fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u32 {
+    fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u64 {
         for lane in vectors::<L>(lanes) {
             let (new, old) = (read::<L>(columns, at.a, lane), read(columns, at.to, lane));
             write(columns, at.to, lane, Ends::select(L::Mask::from_bits(at.b >> lane), new, old));
@@ -93,15 +99,32 @@ impl Kernel for Blend {
     }
 }
 
-struct Below;
+struct Narrow;
 
-impl RowTest for Below {
+impl Kernel for Narrow {
     #[inline(always)]
-    fn run<L: Lanes>(a: &Row, b: &Row, lanes: usize) -> u32 {
-        let mut below = 0;
+    fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u64 {
+        let (mut empty, mut shrunk) = (0, 0);
         for lane in vectors::<L>(lanes) {
-            below |= L::load(&a.0[lane..]).lt(L::load(&b.0[lane..])).bits() << lane;
+            let (range, old) = (read::<L>(columns, at.a, lane), read(columns, at.to, lane));
+            let common = arith::intersection(old, range);
+            let cut =
+                L::Mask::from_bits(at.b >> lane) & (old.lo.lt(range.lo) | range.hi.lt(old.hi));
+            let left = common.lo.le(common.hi);
+            shrunk |= cut.bits() << lane;
+            empty |= (cut & !left).bits() << lane;
+            write(columns, at.to, lane, Ends::select(cut & left, common, old));
         }
-        below
+        u64::from(shrunk) << 32 | u64::from(empty)
     }
+}
+
+/// A [`BelowFn`] before it is compiled for a back end.
+#[inline(always)]
+pub(crate) fn below<L: Lanes>(a: &Row, b: &Row, lanes: usize) -> u32 {
+    let mut below = 0;
+    for lane in vectors::<L>(lanes) {
+        below |= L::load(&a.0[lane..]).lt(L::load(&b.0[lane..])).bits() << lane;
+    }
+    below
 }

@@ -8,7 +8,7 @@ pub(crate) mod inari;
 mod kernel;
 mod op;
 
-pub(crate) use kernel::{Dispatch, Kernel, Operands, RowTest, Table};
+pub(crate) use kernel::{BelowFn, Compiled, Dispatch, Kernel, KernelFn, Operands, Table, below};
 pub use op::Op;
 
 use crate::Interval;
@@ -24,14 +24,18 @@ pub(crate) struct Row(pub [f64; LANES]);
 
 /// One interval for each box, never an empty one.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub(crate) struct Column {
     pub lo: Row,
     pub hi: Row,
+    /// Makes the size an odd number of cache lines. Otherwise the first lanes of all columns would
+    /// compete for a quarter of the cache.
+    padding: u8,
 }
 
 impl Column {
     pub const fn splat(lo: f64, hi: f64) -> Self {
-        Self { lo: Row([lo; LANES]), hi: Row([hi; LANES]) }
+        Self { lo: Row([lo; LANES]), hi: Row([hi; LANES]), padding: 0 }
     }
 
     /// Puts one interval in at least the first `lanes` lanes, and in whole vectors.
@@ -65,11 +69,11 @@ pub(crate) fn available() -> impl Iterator<Item = &'static Table> {
     vector.into_iter().flatten().chain([&lanes::portable::TABLE])
 }
 
-/// The back end that searches use: the fastest, but AVX-512 only if `VOPT_AVX512` is set to 1.
+/// The back end that searches use: the fastest, but not AVX-512 if `VOPT_AVX512` is set to 0.
 pub(crate) fn chosen() -> &'static Table {
     static CHOSEN: std::sync::OnceLock<&Table> = std::sync::OnceLock::new();
     CHOSEN.get_or_init(|| {
-        let widest = std::env::var_os("VOPT_AVX512").is_some_and(|value| value == "1");
+        let widest = std::env::var_os("VOPT_AVX512").is_none_or(|value| value != "0");
         available().find(|table| widest || table.width < 8).unwrap_or(&lanes::portable::TABLE)
     })
 }

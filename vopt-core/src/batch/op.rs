@@ -1,7 +1,7 @@
 //! The list of operations on columns.
 
 use super::Column;
-use super::kernel::{Dispatch, Kernel, KernelFn, Operands, read, vectors, write};
+use super::kernel::{Compiled, Dispatch, Kernel, KernelFn, Operands, read, vectors, write};
 use crate::arith::{self, Ends};
 use crate::lanes::{Lanes, Mask};
 
@@ -28,7 +28,7 @@ macro_rules! operations {
 
             impl Kernel for $name {
                 #[inline(always)]
-                fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u32 {
+                fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u64 {
                     let mut empty = 0;
                     for lane in vectors::<L>(lanes) {
                         let $a = read::<L>(columns, at.a, lane);
@@ -38,13 +38,13 @@ macro_rules! operations {
                         empty |= missing << lane;
                         write(columns, at.to, lane, result);
                     }
-                    empty
+                    empty.into()
                 }
             }
         )*
 
         pub(super) const fn kernels<D: Dispatch>() -> [KernelFn; Op::COUNT] {
-            [$(D::kernel::<$name>,)* D::kernel::<SinCos>]
+            [$(D::Loop::<$name>::RUN,)* D::Loop::<SinCos>::RUN]
         }
     };
 }
@@ -115,6 +115,7 @@ operations! {
     LowEnd: total |a, _, _| Ends { lo: a.lo, hi: a.lo.max(L::splat(f64::MIN)) };
     HighEnd: total |a, _, _| Ends { lo: a.hi.min(L::splat(f64::MAX)), hi: a.hi };
     Span: partial |a, b, _| Ends { lo: a.lo, hi: b.hi };
+    Share: total |a, b, _| arith::share(a, b);
 
     // Encloses the members of `b` at which the function's value is in `a`.
     SolveSin: partial |a, b, _| arith::solve_sin(a, b);
@@ -126,7 +127,7 @@ struct SinCos;
 
 impl Kernel for SinCos {
     #[inline(always)]
-    fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u32 {
+    fn run<L: Lanes>(columns: &mut [Column], at: Operands, lanes: usize) -> u64 {
         for lane in vectors::<L>(lanes) {
             let (sin, cos) = arith::sin_cos(read::<L>(columns, at.a, lane));
             write(columns, at.to, lane, sin);

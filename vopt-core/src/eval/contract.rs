@@ -225,18 +225,6 @@ impl Evaluator<'_> {
         self.m.release(position);
     }
 
-    /// Narrows a term of a sum, given `room`: the allowed range minus the enclosure of the sum.
-    ///
-    /// The other terms add up to at least `sum.lo − term.lo`, so this one is at most
-    /// `room.hi + term.lo`, and likewise from below.
-    fn share(&mut self, term: Reg, room: Reg) -> Reg {
-        let [low, high] = [Op::HighEnd, Op::LowEnd].map(|end| {
-            let end = self.m.calc1(end, term);
-            self.m.calc(Op::Add, room, end)
-        });
-        self.m.calc(Op::Span, low, high)
-    }
-
     /// Meets the demands on a sum for the term that has just been added.
     pub(super) fn revisit_term(
         &mut self,
@@ -257,7 +245,9 @@ impl Evaluator<'_> {
         for index in first..self.trail.current.len() {
             match self.trail.current[index] {
                 (sum, _) if sum != number => break,
-                (_, Demand::Within(room, lanes)) => shares.push((self.share(term, room), lanes)),
+                (_, Demand::Within(room, lanes)) => {
+                    shares.push((self.m.calc(Op::Share, term, room), lanes))
+                }
                 (_, Demand::Stationary) => stationary = true,
             }
         }
@@ -314,7 +304,8 @@ impl Evaluator<'_> {
                 let (room, lanes) = self.trail.gradient[variable as usize];
                 // A derivative's formula can be undefined where the derivative is not.
                 let lanes = lanes & !self.m.marks(base + reg).empty;
-                let range = if lanes == 0 { ENTIRE } else { self.share(base + reg, room) };
+                let range =
+                    if lanes == 0 { ENTIRE } else { self.m.calc(Op::Share, base + reg, room) };
                 shares.push((base + reg, range, lanes));
             }
         }

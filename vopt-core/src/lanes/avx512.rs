@@ -9,7 +9,7 @@ use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use super::{Lanes, Mask, TWO_TO_52};
-use crate::batch::{Column, Dispatch, Kernel, Operands, Row, RowTest, Table};
+use crate::batch::{BelowFn, Column, Compiled, Dispatch, Kernel, KernelFn, Operands, Row, Table};
 
 /// The operations of this back end, if the processor has its instructions.
 pub(crate) fn table() -> Option<&'static Table> {
@@ -25,27 +25,7 @@ macro_rules! simd {
     };
 }
 
-struct Backend;
-
-impl Dispatch for Backend {
-    const NAME: &'static str = "AVX-512";
-    const WIDTH: usize = Vector::WIDTH;
-
-    fn kernel<K: Kernel>(columns: &mut [Column], at: Operands, lanes: usize) -> u32 {
-        #[target_feature(enable = "avx512f,avx512dq")]
-        fn run<K: Kernel>(columns: &mut [Column], at: Operands, lanes: usize) -> u32 {
-            K::run::<Vector>(columns, at, lanes)
-        }
-        simd!(run::<K>(columns, at, lanes))
-    }
-    fn test<T: RowTest>(a: &Row, b: &Row, lanes: usize) -> u32 {
-        #[target_feature(enable = "avx512f,avx512dq")]
-        fn run<T: RowTest>(a: &Row, b: &Row, lanes: usize) -> u32 {
-            T::run::<Vector>(a, b, lanes)
-        }
-        simd!(run::<T>(a, b, lanes))
-    }
-}
+backend!("AVX-512", "avx512f,avx512dq");
 
 #[derive(Clone, Copy)]
 struct Vector(__m512d);

@@ -18,6 +18,46 @@ macro_rules! operator {
     };
 }
 
+/// Defines `Backend`, whose loops run on the file's `Vector` with the instructions of `$features`.
+#[cfg(target_arch = "x86_64")]
+macro_rules! backend {
+    ($name:literal, $features:literal) => {
+        struct Backend;
+
+        struct Loop<K>(K);
+
+        #[target_feature(enable = $features)]
+        fn run<K: Kernel>(columns: &mut [Column], at: Operands, lanes: usize) -> u64 {
+            K::run::<Vector>(columns, at, lanes)
+        }
+
+        #[target_feature(enable = $features)]
+        fn below(a: &Row, b: &Row, lanes: usize) -> u32 {
+            crate::batch::below::<Vector>(a, b, lanes)
+        }
+
+        impl Dispatch for Backend {
+            const NAME: &'static str = $name;
+            const WIDTH: usize = Vector::WIDTH;
+            const BELOW: BelowFn = {
+                let guarded: unsafe fn(&Row, &Row, usize) -> u32 = below;
+                // SAFETY: the types differ only in `unsafe`, and the function needs nothing but the
+                // instructions. It is reachable only through `table`, which checks for them.
+                unsafe { std::mem::transmute(guarded) }
+            };
+            type Loop<K: Kernel> = Loop<K>;
+        }
+
+        impl<K: Kernel> Compiled for Loop<K> {
+            const RUN: KernelFn = {
+                let guarded: unsafe fn(&mut [Column], Operands, usize) -> u64 = run::<K>;
+                // SAFETY: as for `BELOW`.
+                unsafe { std::mem::transmute(guarded) }
+            };
+        }
+    };
+}
+
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]

@@ -1,7 +1,7 @@
 //! One double as a vector of one lane: the back end for any processor, and for [`crate::Interval`].
 
 use super::{Lanes, Mask};
-use crate::batch::{Column, Dispatch, Kernel, Operands, Row, RowTest, Table};
+use crate::batch::{BelowFn, Compiled, Dispatch, Kernel, KernelFn, Table, below};
 
 impl Mask for bool {
     #[inline(always)]
@@ -108,13 +108,14 @@ struct Portable;
 impl Dispatch for Portable {
     const NAME: &'static str = "portable";
     const WIDTH: usize = 1;
+    const BELOW: BelowFn = below::<f64>;
+    type Loop<K: Kernel> = Loop<K>;
+}
 
-    fn kernel<K: Kernel>(columns: &mut [Column], at: Operands, lanes: usize) -> u32 {
-        K::run::<f64>(columns, at, lanes)
-    }
-    fn test<T: RowTest>(a: &Row, b: &Row, lanes: usize) -> u32 {
-        T::run::<f64>(a, b, lanes)
-    }
+struct Loop<K>(K);
+
+impl<K: Kernel> Compiled for Loop<K> {
+    const RUN: KernelFn = K::run::<f64>;
 }
 
 pub(crate) static TABLE: Table = Table::of::<Portable>();

@@ -26,11 +26,13 @@ pub(crate) struct Marks {
     pub varies: u32,
     /// Zero if all lanes are known to hold the same interval.
     pub mixed: u32,
+    /// Fills the last word, so that marks are joined in whole vectors.
+    pub(super) unused: u32,
 }
 
 impl Marks {
     pub const MIXED: Self =
-        Self { empty: 0, partial: 0, jump: 0, edge: 0, kink: 0, varies: 0, mixed: !0 };
+        Self { empty: 0, partial: 0, jump: 0, edge: 0, kink: 0, varies: 0, mixed: !0, unused: 0 };
 
     /// Where it is proven defined on the whole box.
     pub fn defined(self) -> u32 {
@@ -75,7 +77,7 @@ impl Marks {
             edge: compact(self.edge),
             kink: compact(self.kink),
             varies: compact(self.varies),
-            mixed: self.mixed,
+            ..self
         }
     }
 
@@ -87,7 +89,7 @@ impl Marks {
             edge: self.edge & lanes,
             kink: self.kink & lanes,
             varies: self.varies & lanes,
-            mixed: self.mixed,
+            ..self
         }
     }
 }
@@ -104,6 +106,7 @@ impl BitOr for Marks {
             kink: self.kink | other.kink,
             varies: self.varies | other.varies,
             mixed: self.mixed | other.mixed,
+            unused: self.unused | other.unused,
         }
     }
 }
@@ -114,11 +117,14 @@ impl Machine {
     pub fn evaluate(&mut self, op: Op, to: Reg, a: Reg, b: Reg) {
         self.apply(op, to, a, b);
         if !matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Sqr | Op::Neg | Op::Exp) {
-            let marks = self.marks(to);
-            let own = self.doubts(op, to, a, b);
-            self.marks[to as usize] =
-                marks | Marks { partial: own.partial, ..own.only(marks.varies) };
+            self.add_doubts(op, to, a, b);
         }
+    }
+
+    #[inline(never)]
+    fn add_doubts(&mut self, op: Op, to: Reg, a: Reg, b: Reg) {
+        let (marks, own) = (self.marks(to), self.doubts(op, to, a, b));
+        self.marks[to as usize] = marks | Marks { partial: own.partial, ..own.only(marks.varies) };
     }
 
     pub(super) fn sin_cos(&mut self, sin: Reg, cos: Reg, a: Reg) {
@@ -210,6 +216,7 @@ impl Machine {
             | Op::LowEnd
             | Op::HighEnd
             | Op::Span
+            | Op::Share
             | Op::SolveSin
             | Op::SolveCos
             | Op::SolveTan => Marks { partial: !0, ..none },

@@ -10,6 +10,7 @@ mod reverse;
 #[cfg(test)]
 mod tests;
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 pub use frame::Frame;
@@ -72,6 +73,23 @@ pub(crate) struct Machine {
     scratch: Vec<Reg>,
 }
 
+thread_local! {
+    /// The memory of the thread's last machine. A short search makes several.
+    static SPARE: Cell<Vec<Column>> = const { Cell::new(Vec::new()) };
+}
+
+/// The most registers that [`SPARE`] keeps: about 2 MB.
+const MAX_SPARE: usize = 4096;
+
+impl Drop for Machine {
+    fn drop(&mut self) {
+        if self.columns.capacity() <= MAX_SPARE {
+            self.columns.clear();
+            let _ = SPARE.try_with(|spare| spare.set(std::mem::take(&mut self.columns)));
+        }
+    }
+}
+
 /// The lanes whose bits are set, in order.
 pub(crate) fn lanes_of(mut mask: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
@@ -87,7 +105,7 @@ impl Machine {
             table,
             precise,
             lanes: 1,
-            columns: Vec::with_capacity(128),
+            columns: SPARE.try_with(Cell::take).unwrap_or_default(),
             marks: Vec::with_capacity(128),
             narrowed: Vec::with_capacity(128),
             refuted: 0,
@@ -96,6 +114,7 @@ impl Machine {
             free: Vec::new(),
             scratch: Vec::new(),
         };
+        machine.columns.reserve(256);
         for value in FIXED {
             let reg = machine.allocate();
             machine.fill(reg, value);
@@ -219,8 +238,10 @@ impl Machine {
             precise.set(to, held);
         }
         self.columns[to as usize].fill(held.inf(), held.sup(), lanes);
-        self.marks[to as usize] =
-            Marks::default().with_empty(if value.is_empty() { !0 } else { 0 });
+        self.marks[to as usize] = Marks::default();
+        if value.is_empty() {
+            self.mark_empty(to, !0);
+        }
     }
 
     pub fn fill_literal(&mut self, to: Reg, literal: &'static Literal) {
@@ -244,7 +265,7 @@ impl Machine {
     #[inline]
     fn kernel(&mut self, op: Op, at: Operands, lanes: usize) -> u32 {
         match &mut self.precise {
-            None => self.table.kernels[op as usize](&mut self.columns, at, lanes),
+            None => self.table.kernels[op as usize](&mut self.columns, at, lanes) as u32,
             Some(precise) => precise.apply(op, at, &mut self.columns),
         }
     }
@@ -280,18 +301,6 @@ impl Machine {
         }
     }
 
-    /// The range left to a term of a sum, given `room`: the allowed range minus the sum's enclosure.
-    ///
-    /// The other terms add up to at least `sum.lo − term.lo`, so this one is at most
-    /// `room.hi + term.lo`, and likewise from below.
-    pub fn share(&mut self, term: Reg, room: Reg) -> Reg {
-        let [low, high] = [Op::HighEnd, Op::LowEnd].map(|end| {
-            let end = self.calc1(end, term);
-            self.calc(Op::Add, room, end)
-        });
-        self.calc(Op::Span, low, high)
-    }
-
     /// Moves the lanes of `keep` to the front.
     pub fn compact(&mut self, reg: Reg, keep: u32) {
         let column = &mut self.columns[reg as usize];
@@ -305,8 +314,16 @@ impl Machine {
     #[inline(always)]
     pub fn apply(&mut self, op: Op, to: Reg, a: Reg, b: Reg) {
         let marks = self.marks(a) | self.marks(b);
+        self.marks[to as usize] = marks;
         let empty = self.spread(op, Operands { to, a, b }, marks);
-        self.marks[to as usize] = marks.with_empty(empty);
+        if empty != 0 {
+            self.mark_empty(to, empty);
+        }
+    }
+
+    #[cold]
+    fn mark_empty(&mut self, reg: Reg, empty: u32) {
+        self.marks[reg as usize] = self.marks(reg).with_empty(empty);
     }
 
     /// Runs a kernel; on one lane only, if all lanes hold the same.
@@ -348,12 +365,18 @@ impl Machine {
 
     /// Intersects `to` with `with` in the lanes of `mask`. Returns those where nothing is left;
     /// they keep what they held.
+    #[inline]
     pub fn meet(&mut self, to: Reg, with: Reg, mask: u32) -> u32 {
-        let common = self.allocate();
-        let empty = self.set(Op::Meet, common, to, with) & mask;
-        self.blend(to, common, mask & !empty);
-        self.free(common);
-        empty & self.all()
+        self.cut(to, with, mask).0
+    }
+
+    /// Like [`Machine::meet`], and also returns the lanes where `with` leaves out some of `to`.
+    #[inline]
+    fn cut(&mut self, to: Reg, with: Reg, mask: u32) -> (u32, u32) {
+        debug_assert!(self.precise.is_none(), "only searches narrow, and those are in doubles");
+        let at = Operands { to, a: with, b: mask & self.all() };
+        let both = (self.table.narrow)(&mut self.columns, at, self.lanes);
+        (both as u32, (both >> 32) as u32)
     }
 
     /// The lanes where one row is below another.

@@ -12,17 +12,15 @@ impl Machine {
     pub fn narrow(&mut self, to: Reg, range: Reg, lanes: u32) {
         let marks = self.marks(to);
         self.refuted |= lanes & (marks.empty | self.marks(range).empty);
-        let (old, new) = (self.column(to), self.column(range));
-        let cut = lanes & (self.rows_below(&old.lo, &new.lo) | self.rows_below(&new.hi, &old.hi));
-        if cut & !marks.varies != 0 {
-            self.refuted |= cut & (self.below(to, range) | self.below(range, to));
-        }
         // A register that does not vary may be a literal, which later batches read again.
-        if cut & marks.varies != 0 {
-            self.refuted |= self.meet(to, range, cut & marks.varies);
+        let fixed = lanes & !marks.varies;
+        if fixed != 0 {
+            self.refuted |= fixed & (self.below(to, range) | self.below(range, to));
         }
+        let (empty, cut) = self.cut(to, range, lanes & marks.varies);
+        self.refuted |= empty;
         // That the value is defined at all can narrow its arguments too.
-        self.narrowed[to as usize] |= (cut | lanes & marks.partial) & marks.varies;
+        self.narrowed[to as usize] |= cut | lanes & marks.partial & marks.varies;
     }
 
     /// The lanes where `reg` was narrowed since the last call, and a solution is still possible.
@@ -35,7 +33,9 @@ impl Machine {
     fn step(&mut self, op: Op, a: Reg, b: Reg) -> Reg {
         let to = self.scratch();
         let empty = self.set(op, to, a, b) | self.marks(a).empty | self.marks(b).empty;
-        self.marks[to as usize] = Marks::MIXED.with_empty(empty);
+        if empty != 0 {
+            self.mark_empty(to, empty);
+        }
         to
     }
 
@@ -57,15 +57,19 @@ impl Machine {
     /// The members of `x` that some member of `factor` takes into `product`.
     pub fn solve_product(&mut self, x: Reg, factor: Reg, product: Reg) -> Reg {
         let zero = self.holds_zero(factor);
-        if zero == 0 {
-            return self.step(Op::Div, product, factor);
+        let any = if zero == 0 { 0 } else { zero & self.holds_zero(product) };
+        if any == self.all() {
+            return self.calc1(Op::Identity, x);
         }
-        let [above, below] = [NOT_NEGATIVE, NOT_POSITIVE].map(|half| {
-            let part = self.step(Op::Meet, factor, half);
-            self.step(Op::Div, product, part)
-        });
-        let solutions = self.union_within(above, below, x);
-        let any = zero & self.holds_zero(product);
+        let solutions = if zero == any {
+            self.step(Op::Div, product, factor)
+        } else {
+            let [above, below] = [NOT_NEGATIVE, NOT_POSITIVE].map(|half| {
+                let part = self.step(Op::Meet, factor, half);
+                self.step(Op::Div, product, part)
+            });
+            self.union_within(above, below, x)
+        };
         self.blend(solutions, x, any);
         self.marks[solutions as usize].empty &= !any;
         solutions
@@ -199,6 +203,7 @@ impl Machine {
             | Op::LowEnd
             | Op::HighEnd
             | Op::Span
+            | Op::Share
             | Op::SolveSin
             | Op::SolveCos
             | Op::SolveTan

@@ -77,6 +77,7 @@ pub(super) fn apply(op: Op, a: &Range, b: &Range, target: &Range) -> Option<Rang
         Op::HighEnd if a.hi.is_finite() => Range::point(a.hi.clone()),
         Op::LowEnd | Op::HighEnd => a.clone(),
         Op::SolveSin | Op::SolveCos | Op::SolveTan => b.clone(),
+        Op::Share => span(-INF, INF),
         Op::Span => Range { lo: a.lo.clone(), hi: b.hi.clone() },
     };
     result.proper()

@@ -1,6 +1,6 @@
 //! Up to 32 cells in the lanes of a machine, and what has been computed about them.
 
-use super::cell::{self, Cell};
+use super::cell::{self, Cell, Few};
 use super::equations::Linear;
 use super::problem::Problem;
 use super::shared::Shared;
@@ -214,7 +214,7 @@ impl<'a> Batch<'a> {
     }
 
     /// A scratch register for each coordinate, with its range less its centre.
-    pub fn offsets(&mut self) -> Vec<Reg> {
+    pub fn offsets(&mut self) -> Few<Reg> {
         let count = self.problem.start.len() as Reg;
         (0..count).map(|i| self.e.m.calc(Op::Sub, self.x + i, self.centre + i)).collect()
     }
@@ -232,10 +232,10 @@ impl<'a> Batch<'a> {
 
     /// For each variable, the lanes where the objective is smooth and no constraint hinders a small
     /// change in that variable.
-    pub fn unhindered(&self) -> Vec<u32> {
+    pub fn unhindered(&self) -> Few<u32> {
         let smooth = self.e.m.marks(self.over.objective.value).smooth();
         let lanes = self.alive & smooth & self.over.marks.continuous_nearby();
-        let mut masks: Vec<_> =
+        let mut masks: Few<_> =
             (0..self.problem.variables).map(|i| lanes & self.moving(i)).collect();
         for (_, jet, active) in self.active_rows() {
             jet.first.entries().iter().for_each(|&(i, _)| masks[i as usize] &= !active);

@@ -6,6 +6,9 @@ use crate::Interval;
 
 pub(crate) type Ranges = SmallVec<[Interval; 3]>;
 
+/// A list with about one entry for each variable, which needs no allocation in few variables.
+pub(crate) type Few<T> = SmallVec<[T; 12]>;
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Cell {
     pub ranges: Ranges,
@@ -36,7 +39,10 @@ impl Cell {
     /// The memory that a cell of so many coordinates takes.
     pub fn bytes(coordinates: usize) -> usize {
         let spilled = coordinates > Ranges::new().inline_size();
-        size_of::<Self>() + if spilled { (coordinates + 1) * size_of::<Interval>() } else { 0 }
+        // A waiting cell also has a key in a queue.
+        size_of::<Self>()
+            + size_of::<u128>()
+            + if spilled { (coordinates + 1) * size_of::<Interval>() } else { 0 }
     }
 }
 

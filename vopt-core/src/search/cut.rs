@@ -5,9 +5,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::batch::Batch;
 use super::cell::Cell;
 use super::problem::Problem;
+use super::shared::FINEST;
+use super::smear::Smear;
 use crate::Interval;
-use crate::eval::{Jet, Order};
-use crate::machine::{Machine, Reg, lanes_of};
+use crate::machine::lanes_of;
 
 /// Off centre, so that a symmetric solution misses the cut.
 const CUT: f64 = 0.496_1;
@@ -37,152 +38,80 @@ pub(crate) fn cut_point(range: Interval, unit: f64) -> Option<f64> {
     [point, lo.next_up()].into_iter().find(|&point| lo < point && point < hi)
 }
 
-/// How much each coordinate adds to the spread of some functions over one box.
-#[derive(Default)]
-pub(super) struct Smear {
-    widths: Vec<f64>,
-    scores: Vec<f64>,
-    /// Whether the derivatives say nothing of some function.
-    blind: bool,
-}
-
-impl Smear {
-    /// Adds a function's shares. Returns whether its spread is no more than its rounding error.
-    fn add(
-        &mut self,
-        m: &Machine,
-        lane: usize,
-        at_centre: Reg,
-        slopes: impl Iterator<Item = (usize, Reg)> + Clone,
-    ) -> bool {
-        let widths = &self.widths;
-        let spread = |(i, slope): (usize, Reg)| {
-            let slope = m.get(slope, lane);
-            let size = slope.sup().max(-slope.inf());
-            (i, if size > 0.0 && widths[i] > 0.0 { size * widths[i] } else { 0.0 })
-        };
-        let total: f64 = slopes.clone().map(|entry| spread(entry).1).sum();
-        if total == f64::INFINITY {
-            self.blind = true;
-        } else if total > 0.0 {
-            slopes.map(spread).for_each(|(i, spread)| self.scores[i] += spread / total);
-        }
-        total <= 2.0 * rounding(m, at_centre, lane)
-    }
-}
-
-fn rounding(m: &Machine, at_centre: Reg, lane: usize) -> f64 {
-    let value = m.get(at_centre, lane);
-    Some(value.sup() - value.inf()).filter(|width| width.is_finite()).unwrap_or(0.0)
-}
-
-fn slopes(jet: &Jet) -> impl Iterator<Item = (usize, Reg)> + Clone {
-    jet.first.entries().iter().map(|&(i, slope)| (i as usize, slope))
-}
-
 /// Where the survivors of a batch go.
 pub(super) struct Survivors<'v> {
     pub waiting: &'v mut Vec<Cell>,
     pub leaves: &'v mut Vec<Cell>,
+    /// How many more waiting cells would fill lanes that are otherwise idle.
+    pub idle: usize,
+}
+
+/// Cuts `cell` in coordinate `i`, leaving out the open `gap`, and returns the upper part.
+fn split(cell: &mut Cell, i: usize, gap: (f64, f64)) -> Cell {
+    let mut other = cell.clone();
+    cell.ranges[i] = Interval::raw(cell.ranges[i].inf(), gap.0);
+    other.ranges[i] = Interval::raw(gap.1, other.ranges[i].sup());
+    other
 }
 
 impl Batch<'_> {
-    fn equations_blurred(&self, smear: &mut Smear, lane: usize) -> bool {
-        let unknowns = &self.problem.unknowns;
-        let rows = self.linear.equations();
-        let blurred = rows.fold(true, |all, (residual, row)| {
-            all & smear.add(
-                &self.e.m,
-                lane,
-                residual,
-                row.iter().map(|&(j, slope)| (unknowns[j], slope)),
-            )
-        });
-        blurred && !self.linear.residuals.is_empty()
-    }
-
-    /// Scores the coordinates. Returns whether rounding hides all that a cut could show, and
-    /// whether a constraint may be active.
-    fn score(&self, smear: &mut Smear, lane: usize, urgent: bool) -> (bool, bool) {
-        let (m, has) = (&self.e.m, |mask: u32| mask >> lane & 1 == 1);
-        let continuous = has(self.over.marks.continuous());
-        smear.blind = !continuous;
-        let (mut blurred, mut constrained) = (true, false);
-        if self.problem.task.has_objective() {
-            for ((_, over, active), at) in self.active_rows().zip(&self.at.rows) {
-                if has(active) {
-                    constrained = true;
-                    blurred &= smear.add(m, lane, at.value, slopes(over));
-                }
-            }
-        }
-        if !self.problem.task.optimizes() {
-            // A gradient jumps where its function has a kink.
-            smear.blind |= self.problem.task.has_objective() && !has(self.linear.lanes);
-            return (self.equations_blurred(smear, lane) && blurred && !smear.blind, false);
-        }
-        let (over, at) = (&self.over.objective, self.at.objective.value);
-        let range = m.get(over.value, lane);
-        let level = has(self.over.marks.defined())
-            && range.sup() - range.inf() <= 4.0 * rounding(m, at, lane);
-        blurred &= smear.add(m, lane, at, slopes(over)) && continuous || level;
-        // Past what values can tell apart, the gradient still can.
-        let sharper = !urgent
-            && !constrained
-            && self.problem.order == Order::Hessian
-            && has(self.over.marks.smooth());
-        if blurred && sharper && smear.scores.iter().any(|&score| score > 0.0) {
-            blurred = self.equations_blurred(smear, lane);
-        }
-        (blurred, constrained)
-    }
-
     /// Decides for each box that is still alive. The lanes are used up.
     pub(super) fn settle(&mut self, smear: &mut Smear, to: Survivors<'_>) {
         let (problem, shared) = (self.problem, self.shared);
+        if self.alive == 0 {
+            return;
+        }
         let urgent_below = shared.urgent_below(problem);
-        let resolution =
-            if problem.resolution.is_some() { super::shared::FINEST } else { shared.resolution() };
+        let resolution = if problem.resolution.is_some() { FINEST } else { shared.resolution() };
+        smear.measure(self, self.mask(|lane| lane.cell.lower < urgent_below));
+        let cuts = (to.idle / self.alive.count_ones() as usize).max(2).ilog2();
+        let mut before = Vec::new();
         for lane in lanes_of(self.alive) {
+            let has = |mask: u32| mask >> lane & 1 == 1;
             let mut cell =
                 std::mem::replace(&mut self.lanes[lane].cell, Cell::new(Default::default()));
-            let before = std::mem::replace(&mut cell.ranges, self.ranges(lane));
+            before.clear();
+            for (reg, range) in (self.x..).zip(&mut cell.ranges) {
+                before.push(std::mem::replace(range, self.e.m.get(reg, lane)));
+            }
             cell.depth += 1;
-            smear.widths.clear();
-            smear.widths.extend(cell.ranges.iter().map(|range| range.sup() - range.inf()));
-            smear.scores.clear();
-            smear.scores.resize(before.len(), 0.0);
 
             let urgent = cell.lower < urgent_below;
-            let (blurred, constrained) = self.score(smear, lane, urgent);
-            let limit = if constrained { resolution.max(CONSTRAINED) } else { resolution };
-            let choice = if blurred {
-                None
-            } else {
-                choose(problem, &cell, smear, (!urgent).then_some(limit))
-            };
+            let limit =
+                if has(smear.constrained) { resolution.max(CONSTRAINED) } else { resolution };
+            let choose =
+                |cell: &Cell| choose(problem, cell, (smear, lane), (!urgent).then_some(limit));
+            let choice = if has(smear.blurred) { None } else { choose(&cell) };
             if !problem.task.optimizes()
                 && cell.regular
                 && has_converged(problem, &before, &cell.ranges)
             {
                 to.leaves.push(cell);
-            } else if has_shrunk(problem, &before, &smear.widths, choice.map(|choice| choice.0)) {
+            } else if has_shrunk(problem, &before, &cell.ranges, choice.map(|choice| choice.0))
+                && (choice.is_some() || urgent || !is_thin(&cell.ranges))
+            {
                 to.waiting.push(cell);
             } else if let Some((i, point)) = choice {
-                cell.crowded |= problem.largest_size(&cell.ranges) < 64.0 * limit;
+                cell.crowded = cell.crowded || problem.is_smaller(&cell.ranges, 64.0 * limit);
                 let wide = |&(i, from, to): &(usize, f64, f64)| {
                     let range = cell.ranges[i];
                     range.inf() <= from
                         && to <= range.sup()
                         && from < to
-                        && to - from >= 0.1 * smear.widths[i]
+                        && to - from >= 0.1 * width(range)
                 };
                 let (i, from, onward) =
                     self.lanes[lane].gap.filter(wide).unwrap_or((i, point, point));
-                let mut other = cell.clone();
-                cell.ranges[i] = Interval::raw(cell.ranges[i].inf(), from);
-                other.ranges[i] = Interval::raw(onward, other.ranges[i].sup());
-                to.waiting.extend([other, cell]);
+                let (first, more) = (to.waiting.len(), !cell.regular && !cell.crowded);
+                to.waiting.extend([split(&mut cell, i, (from, onward)), cell]);
+                for _ in (1..cuts).filter(|_| more) {
+                    for part in first..to.waiting.len() {
+                        if let Some((i, point)) = choose(&to.waiting[part]) {
+                            let other = split(&mut to.waiting[part], i, (point, point));
+                            to.waiting.push(other);
+                        }
+                    }
+                }
             } else {
                 if urgent {
                     shared.floor.lower(cell.lower);
@@ -196,19 +125,36 @@ impl Batch<'_> {
     }
 }
 
-/// The coordinate to cut, and where. With a `limit`, only one that is larger.
+#[inline]
+fn width(range: Interval) -> f64 {
+    range.sup() - range.inf()
+}
+
+/// Whether no range holds more than a few doubles.
+fn is_thin(ranges: &[Interval]) -> bool {
+    ranges.iter().all(|&range| width(range) <= 16.0 * f64::EPSILON * range.mig())
+}
+
+/// The coordinate to cut, and where, in a lane's box or a part of it. With a `limit`, only one that
+/// is larger.
 fn choose(
     problem: &Problem<'_>,
     cell: &Cell,
-    smear: &Smear,
+    (smear, lane): (&Smear, usize),
     limit: Option<f64>,
 ) -> Option<(usize, f64)> {
-    let (mut best, mut best_score) = (None, 0.0);
+    let (mut best, mut best_score, ranges) = (None, 0.0, cell.ranges.as_slice());
     for &i in &problem.unknowns {
-        let (range, size) = (cell.ranges[i], problem.size(i, cell.ranges[i]));
-        let score = if smear.blind { size } else { smear.scores[i] };
+        let (range, own, whole) = (ranges[i], width(ranges[i]), smear.widths[i][lane]);
+        let score = match smear.blind >> lane & 1 {
+            1 => problem.size(i, range),
+            _ if own < whole => smear.scores[i][lane] * (own / whole),
+            _ => smear.scores[i][lane],
+        };
         if score > best_score
-            && limit.is_none_or(|limit| size > limit && smear.widths[i] > problem.least_width(i))
+            && limit.is_none_or(|limit| {
+                problem.exceeds(i, range, limit) && own > problem.least_width(i)
+            })
             && let Some(point) = cut_point(range, problem.scale(i, 0.0))
         {
             (best, best_score) = (Some((i, point)), score);
@@ -219,27 +165,27 @@ fn choose(
 
 /// Whether Newton's method is so near its limit that the step of the proof will reach it.
 fn has_converged(problem: &Problem<'_>, before: &[Interval], after: &[Interval]) -> bool {
-    let size = problem.largest_size(after);
-    size < 1e-8 && 64.0 * size < problem.largest_size(before)
+    problem.is_smaller(after, 1e-8)
+        && 64.0 * problem.largest_size(after) < problem.largest_size(before)
 }
 
 /// Whether the checks have done about as much as a cut of `chosen` would.
 fn has_shrunk(
     problem: &Problem<'_>,
     before: &[Interval],
-    widths: &[f64],
+    after: &[Interval],
     chosen: Option<usize>,
 ) -> bool {
     let (mut lost, mut counted) = (0.0, 0.0);
-    for &i in problem.unknowns.iter().filter(|&&i| problem.size(i, before[i]) > NEGLIGIBLE) {
-        let width = before[i].sup() - before[i].inf();
-        if widths[i] < 0.5 * width && chosen.is_none_or(|chosen| chosen == i) {
+    for &i in problem.unknowns.iter().filter(|&&i| problem.exceeds(i, before[i], NEGLIGIBLE)) {
+        let (old, new) = (width(before[i]), width(after[i]));
+        if new < 0.5 * old && chosen.is_none_or(|chosen| chosen == i) {
             return true;
         }
-        lost += if widths[i] < width { 1.0 - widths[i] / width } else { 0.0 };
+        lost += if new < old { 1.0 - new / old } else { 0.0 };
         counted += 1.0;
     }
-    lost > f64::min(0.3 * counted, 2.0)
+    lost > f64::min(0.4 * counted, 2.0)
 }
 
 #[cfg(test)]

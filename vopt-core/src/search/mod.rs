@@ -18,6 +18,7 @@ pub(crate) mod problem;
 pub(crate) mod proof;
 pub(crate) mod run;
 pub(crate) mod shared;
-mod strategy;
+mod smear;
+pub(crate) mod strategy;
 pub(crate) mod upper;
 mod worker;

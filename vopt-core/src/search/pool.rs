@@ -1,38 +1,56 @@
 //! The cells that one thread holds.
 
-use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::cell::Cell;
 
-/// The lowest bound comes first; of equal ones, the deepest.
-struct Lowest(Cell);
-
-impl Ord for Lowest {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.0.lower.total_cmp(&self.0.lower).then(self.0.depth.cmp(&other.0.depth))
-    }
+/// Cells by their lower bounds; of equal ones, the deepest first. The heap moves only small keys.
+#[derive(Default)]
+struct Queue {
+    /// The bound's rank, the depth, and the cell's place.
+    keys: BinaryHeap<u128>,
+    cells: Vec<Option<Cell>>,
+    vacant: Vec<u32>,
 }
 
-impl PartialOrd for Lowest {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
+impl Queue {
+    #[inline]
+    fn push(&mut self, cell: Cell) {
+        let bits = cell.lower.to_bits();
+        // It falls as the bound rises.
+        let rank = if cell.lower.is_sign_negative() { bits } else { !bits & u64::MAX >> 1 };
+        let place = self.vacant.pop().unwrap_or_else(|| {
+            self.cells.push(None);
+            u32::try_from(self.cells.len() - 1).expect("a thread holds fewer than 2³² cells")
+        });
+        self.keys.push(u128::from(rank) << 64 | u128::from(cell.depth) << 32 | u128::from(place));
+        self.cells[place as usize] = Some(cell);
+    }
+
+    /// The first cell, if its lower bound is below `limit`.
+    #[inline]
+    fn pop_below(&mut self, limit: f64) -> Option<Cell> {
+        let place = *self.keys.peek()? as u32;
+        let cell = self.cells[place as usize].take_if(|cell| cell.lower < limit)?;
+        self.keys.pop();
+        self.vacant.push(place);
+        Some(cell)
+    }
+
+    fn drain(&mut self) -> impl Iterator<Item = Cell> {
+        self.keys.clear();
+        self.vacant.clear();
+        self.cells.drain(..).flatten()
     }
 }
-
-impl PartialEq for Lowest {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Lowest {}
 
 /// Urgent cells are taken by their lower bounds. The rest follow depth first, in little memory.
 #[derive(Default)]
 pub(crate) struct Pool {
-    urgent: BinaryHeap<Lowest>,
+    urgent: Queue,
     later: Vec<Cell>,
+    /// Those of the rest on which Newton's method converges. A batch of them needs fewer checks.
+    converging: Vec<Cell>,
     /// Cells that will not be cut again.
     pub leaves: Vec<Cell>,
 }
@@ -41,7 +59,9 @@ impl Pool {
     #[inline]
     pub fn push(&mut self, cell: Cell, urgent_below: f64) {
         if cell.lower < urgent_below {
-            self.urgent.push(Lowest(cell))
+            self.urgent.push(cell)
+        } else if cell.regular {
+            self.converging.push(cell)
         } else {
             self.later.push(cell)
         }
@@ -57,16 +77,20 @@ impl Pool {
     ) {
         let full = into.len() + count;
         while into.len() < full
-            && self.urgent.peek().is_some_and(|top| top.0.lower < urgent_below.min(upper.next_up()))
+            && let Some(cell) = self.urgent.pop_below(urgent_below.min(upper.next_up()))
         {
-            into.extend(self.urgent.pop().map(|top| top.0));
+            into.push(cell);
         }
         if !into.is_empty() {
             return;
         }
-        self.later.extend(self.urgent.drain().rev().map(|top| top.0));
+        self.later.extend(self.urgent.drain());
+        let (first, second) = match self.converging.len() >= count {
+            true => (&mut self.converging, &mut self.later),
+            false => (&mut self.later, &mut self.converging),
+        };
         while into.len() < full
-            && let Some(cell) = self.later.pop()
+            && let Some(cell) = first.pop().or_else(|| second.pop())
         {
             if cell.lower > upper { cut_off(cell) } else { into.push(cell) }
         }
@@ -74,9 +98,9 @@ impl Pool {
 
     /// Takes out every second one of the most promising cells, for another thread or machine.
     pub fn spare(&mut self, at_most: usize) -> Vec<Cell> {
-        let (source, keep_urgent): (Vec<_>, _) = if self.urgent.len() > 1 {
-            let best = std::iter::from_fn(|| self.urgent.pop()).take(2 * at_most);
-            (best.map(|top| top.0).collect(), true)
+        let (source, keep_urgent): (Vec<_>, _) = if self.urgent_count() > 1 {
+            let best = std::iter::from_fn(|| self.urgent.pop_below(f64::INFINITY));
+            (best.take(2 * at_most).collect(), true)
         } else {
             // The bottom of the stack holds the largest boxes.
             (self.later.drain(..self.later.len().min(2 * at_most)).collect(), false)
@@ -86,7 +110,7 @@ impl Pool {
             if index % 2 == 0 { kept.push(cell) } else { given.push(cell) }
         }
         if keep_urgent {
-            self.urgent.extend(kept.into_iter().map(Lowest));
+            kept.into_iter().for_each(|cell| self.urgent.push(cell));
         } else {
             self.later.splice(..0, kept);
         }
@@ -95,20 +119,26 @@ impl Pool {
 
     /// Drops the cells whose lower bound is above `upper`.
     pub fn prune(&mut self, upper: f64) {
-        self.urgent.retain(|top| top.0.lower <= upper);
-        self.later.retain(|cell| cell.lower <= upper);
-        self.leaves.retain(|cell| cell.lower <= upper);
+        let Queue { keys, cells, vacant } = &mut self.urgent;
+        keys.retain(|&key| {
+            let cut_off = cells[key as u32 as usize].take_if(|cell| cell.lower > upper).is_some();
+            vacant.extend(cut_off.then_some(key as u32));
+            !cut_off
+        });
+        for cells in [&mut self.later, &mut self.converging, &mut self.leaves] {
+            cells.retain(|cell| cell.lower <= upper);
+        }
     }
 
     pub fn waiting_count(&self) -> usize {
-        self.urgent.len() + self.later.len()
+        self.urgent_count() + self.later.len() + self.converging.len()
     }
 
     pub fn urgent_count(&self) -> usize {
-        self.urgent.len()
+        self.urgent.keys.len()
     }
 
     pub fn waiting(&self) -> impl Iterator<Item = &Cell> + Clone {
-        self.urgent.iter().map(|top| &top.0).chain(&self.later)
+        self.urgent.cells.iter().flatten().chain(&self.later).chain(&self.converging)
     }
 }

@@ -160,6 +160,20 @@ impl<'a> Problem<'a> {
         (range.sup() - range.inf()) / self.units[coordinate].max(range.inf()).max(-range.sup())
     }
 
+    /// Whether [`Problem::size`] is above `size`.
+    #[inline]
+    pub fn exceeds(&self, coordinate: usize, range: Interval, size: f64) -> bool {
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        let scale = larger(self.units[coordinate], larger(range.inf(), -range.sup()));
+        range.sup() - range.inf() > size * scale
+    }
+
+    /// Whether no coordinate's size is above `size`.
+    #[inline]
+    pub fn is_smaller(&self, ranges: &[Interval], size: f64) -> bool {
+        !self.unknowns.iter().any(|&i| self.exceeds(i, ranges[i], size))
+    }
+
     /// The width that has size 1 at `x`.
     pub fn scale(&self, coordinate: usize, x: f64) -> f64 {
         self.units[coordinate].max(x.abs())

@@ -12,7 +12,7 @@ use crate::machine::{Reg, lanes_of};
 
 /// Lets work that does not pay rest for longer and longer.
 #[derive(Clone, Default)]
-pub(super) struct Pace {
+pub(crate) struct Pace {
     rest: u32,
     left: u32,
 }
@@ -32,6 +32,16 @@ impl Pace {
 
 type Check = (Verdict, fn(&mut Batch<'_>));
 
+/// Which boxes a stage is for.
+#[derive(Clone, Copy)]
+enum Use {
+    Any,
+    /// It passes over a batch where Newton's method converges on every box.
+    Wide,
+    /// It never rests where Newton's method converges on some box.
+    Converging,
+}
+
 /// Checks that run or rest together.
 struct Stage {
     checks: Vec<Check>,
@@ -42,6 +52,7 @@ struct Stage {
     longest: u32,
     /// Whether it reads the Hessian.
     second_order: bool,
+    role: Use,
     /// It passes over a batch of more boxes.
     most_boxes: usize,
     pace: Pace,
@@ -50,7 +61,7 @@ struct Stage {
 
 impl Stage {
     fn always(checks: &[Check]) -> Self {
-        Self::paced(0.0, 0, checks)
+        Self { role: Use::Any, ..Self::paced(0.0, 0, checks) }
     }
 
     fn paced(worth: f64, longest: u32, checks: &[Check]) -> Self {
@@ -59,6 +70,7 @@ impl Stage {
             worth,
             longest,
             second_order: false,
+            role: Use::Wide,
             most_boxes: usize::MAX,
             pace: Pace::default(),
             due: true,
@@ -66,7 +78,7 @@ impl Stage {
     }
 
     fn second_order(worth: f64, checks: &[Check]) -> Self {
-        Self { second_order: true, ..Self::paced(worth, 7, checks) }
+        Self { second_order: true, role: Use::Converging, ..Self::paced(worth, 7, checks) }
     }
 }
 
@@ -79,10 +91,10 @@ fn stages(problem: &Problem<'_>) -> Vec<Stage> {
     let by_values = rows || task.cuts_off();
     add(by_values, Stage::paced(0.35, 15, &[(Range, range::values)]));
     add(by_values, Stage::paced(0.25, 63, &[(Propagation, propagation::values)]));
-    add(
-        rows && problem.unknowns.len() > 4,
-        Stage { most_boxes: 4, ..Stage::paced(0.5, 255, &[(Propagation, shaving::check)]) },
-    );
+    for check in [shaving::by_values, shaving::by_propagation] {
+        let stage = Stage { most_boxes: 4, ..Stage::paced(0.5, 255, &[(Propagation, check)]) };
+        add(rows && problem.unknowns.len() > 4, stage);
+    }
     add(
         task.has_objective() && !rows,
         Stage::paced(0.5, 127, &[(Propagation, propagation::gradient)]),
@@ -128,6 +140,12 @@ impl Strategy {
         Self { stages: stages(problem), widths: Vec::new() }
     }
 
+    /// For a batch that propagation is likely to settle.
+    pub fn rest_second_order(&mut self) {
+        let stages = self.stages.iter_mut().filter(|stage| stage.second_order);
+        stages.for_each(|stage| stage.pace.record(false, stage.longest));
+    }
+
     /// Puts a batch through the stages. Returns false if it was interrupted on the way.
     pub fn run(
         &mut self,
@@ -135,10 +153,13 @@ impl Strategy {
         interrupted: impl Fn() -> bool,
         mut marks: Option<&mut Vec<Mark>>,
     ) -> bool {
-        let converging = b.mask(|lane| lane.cell.regular) != 0;
+        let converging = b.mask(|lane| lane.cell.regular);
         for stage in &mut self.stages {
-            stage.due = b.lanes.len() <= stage.most_boxes && stage.pace.is_due()
-                || stage.second_order && converging;
+            stage.due = match stage.role {
+                Use::Wide if converging == b.alive => false,
+                Use::Converging if converging != 0 => true,
+                _ => b.lanes.len() <= stage.most_boxes && stage.pace.is_due(),
+            };
         }
         let second_order = self.stages.iter().any(|stage| stage.due && stage.second_order);
         b.order = if b.problem.task.optimizes() && !second_order {

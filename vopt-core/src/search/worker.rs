@@ -8,11 +8,12 @@ use std::time::Instant;
 use super::batch::Batch;
 use super::cell::Cell;
 use super::control::{Control, Mark, Verdict};
-use super::cut::{Smear, Survivors};
+use super::cut::Survivors;
 use super::pool::Pool;
 use super::problem::Problem;
 use super::proof;
 use super::shared::{Shared, lock};
+use super::smear::Smear;
 use super::strategy::Strategy;
 use super::upper::Heuristics;
 use crate::batch::LANES;
@@ -189,10 +190,14 @@ impl Worker {
         epoch: &Epoch<'_>,
     ) {
         let (problem, control) = (epoch.problem, epoch.control);
-        self.boxes += cells.len() as u64;
-        batch.load(cells.drain(..));
+        let count = cells.len();
+        self.boxes += count as u64;
         // Only a costly function needs the clock within a round.
         let interrupted = || problem.shape.cost > 5_000 && control.interruption().is_some();
+        if problem.task.optimizes() && self.heuristics.before_round(batch, &interrupted) {
+            self.strategy.rest_second_order();
+        }
+        batch.load(cells.drain(..));
         let marks = (self.marks.len() < control.marks).then_some(&mut self.marks);
         if !self.strategy.run(batch, interrupted, marks) {
             let alive = crate::machine::lanes_of(batch.alive);
@@ -200,7 +205,11 @@ impl Worker {
             return;
         }
         let known = self.pool.leaves.len();
-        batch.settle(smear, Survivors { waiting: cells, leaves: &mut self.pool.leaves });
+        // The first boxes of a small problem teach little, so they are cut into more parts.
+        let fresh = self.boxes < 8 && batch.alive.count_ones() as usize == count;
+        let wanted: usize = if fresh && problem.unknowns.len() <= 4 { 16 } else { 4 };
+        let idle = wanted.saturating_sub(self.pool.waiting_count());
+        batch.settle(smear, Survivors { waiting: cells, leaves: &mut self.pool.leaves, idle });
         if problem.task.optimizes() {
             self.heuristics.after_round(batch, self.boxes, &interrupted);
         } else if problem.task.cuts_off() || problem.task.stops_at_first() {

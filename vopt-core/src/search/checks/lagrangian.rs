@@ -3,98 +3,115 @@
 //! The linear program is solved in plain doubles, and no bound rests on it: with any multipliers
 //! of the right signs, the Lagrangian is at most the objective at every feasible point.
 
-use super::simplex::{self, Constraint};
+use super::simplex::Simplex;
 use crate::Interval;
 use crate::batch::{LANES, Op};
 use crate::eval::Jet;
-use crate::machine::{Reg, lanes_of};
+use crate::machine::{Machine, Reg, lanes_of};
 use crate::program::Role;
 use crate::search::batch::Batch;
+use crate::search::cell;
 
 /// The most entries in the tableau of one box.
 const MAX_TABLEAU: usize = 40_000;
 
-struct Relaxed {
-    /// The multiplier of each row that has one.
-    multipliers: Vec<(usize, f64)>,
-    /// Unless the relaxation is infeasible: its solution, and a guess of the objective there.
-    solution: Option<(Vec<f64>, f64)>,
+/// The linear relaxation on one box, in variables t that run from −1 to 1 across it.
+#[derive(Default)]
+struct Relaxation {
+    simplex: Simplex,
+    /// The rows that are in the program.
+    rows: Vec<usize>,
+    /// For each variable: half its width, and its middle less the centre.
+    frame: Vec<(f64, f64)>,
+    cost: Vec<f64>,
+    slopes: Vec<f64>,
 }
 
-fn relax(b: &Batch<'_>, lane: usize) -> Option<Relaxed> {
-    let (m, count) = (&b.e.m, b.problem.variables);
-    let ranges: Vec<_> = (0..count as Reg).map(|i| m.get(b.x + i, lane)).collect();
-    let centre = |i: usize| m.get(b.centre + i as Reg, lane).inf();
-    // A function as a + s·t ± error, where each tᵢ runs from −1 to 1 across the box.
-    let line = |over: &Jet, at: &Jet| {
-        let (mut slopes, mut value, mut error) =
-            (vec![0.0; count], m.get(at.value, lane).mid(), 0.0);
+impl Relaxation {
+    /// Writes a function as value + `slopes` · t ± error, and returns the value and the error.
+    fn line(&mut self, m: &Machine, lane: usize, over: &Jet, at: &Jet) -> Option<(f64, f64)> {
+        self.slopes.clear();
+        self.slopes.resize(self.frame.len(), 0.0);
+        let (mut value, mut error) = (cell::centre(m.get(at.value, lane)), 0.0);
         for &(i, slope) in over.first.entries() {
-            let (slope, range) = (m.get(slope, lane), ranges[i as usize]);
-            let (middle, radius) =
-                (0.5 * (slope.inf() + slope.sup()), 0.5 * (range.sup() - range.inf()));
-            let shift = range.inf() + radius - centre(i as usize);
+            let (slope, (radius, shift)) = (m.get(slope, lane), self.frame[i as usize]);
+            let middle = 0.5 * (slope.inf() + slope.sup());
             if radius > 0.0 || shift != 0.0 {
-                slopes[i as usize] = middle * radius;
+                self.slopes[i as usize] = middle * radius;
                 value += middle * shift;
                 error += (slope.sup() - middle) * radius;
             }
         }
-        (value.is_finite() && error.is_finite()).then_some((slopes, value, error))
-    };
-    let (cost, value, _) = line(&b.over.objective, &b.at.objective)?;
-    let (mut rows, mut constraints) = (Vec::new(), Vec::new());
-    for (row, (role, over, active)) in b.active_rows().enumerate() {
-        if active >> lane & 1 == 1
-            && let Some((slopes, value, error)) = line(over, &b.at.rows[row])
-        {
-            // Part of the error is allowed for; all of it would hide the multipliers of wide boxes.
-            let least =
-                if role == Role::Equality { -value - 0.5 * error } else { f64::NEG_INFINITY };
-            constraints.push(Constraint { slopes, least, most: -value + 0.5 * error });
-            rows.push(row);
+        (value.is_finite() && error.is_finite()).then_some((value, error))
+    }
+
+    /// Solves it for the rows that are `active` in the lane. Returns a guess of the objective at its
+    /// solution, or ∞ if it has none.
+    fn solve(&mut self, b: &Batch<'_>, lane: usize, active: &[u32]) -> Option<f64> {
+        let (m, count) = (&b.e.m, b.problem.variables);
+        self.frame.clear();
+        self.frame.extend((0..count as Reg).map(|i| {
+            let range = m.get(b.x + i, lane);
+            let radius = 0.5 * (range.sup() - range.inf());
+            (radius, range.inf() + radius - m.get(b.centre + i, lane).inf())
+        }));
+        let (value, _) = self.line(m, lane, &b.over.objective, &b.at.objective)?;
+        std::mem::swap(&mut self.cost, &mut self.slopes);
+        self.simplex.begin(&self.cost);
+        self.rows.clear();
+        for row in (0..active.len()).filter(|&row| active[row] >> lane & 1 == 1) {
+            if let Some((value, error)) = self.line(m, lane, &b.over.rows[row], &b.at.rows[row]) {
+                // Part of the error is allowed for; all of it would hide the multipliers of wide boxes.
+                let least = match b.problem.shape.rows[row] {
+                    Role::Equality => -value - 0.5 * error,
+                    _ => f64::NEG_INFINITY,
+                };
+                self.simplex.require(&self.slopes, least, -value + 0.5 * error);
+                self.rows.push(row);
+                (self.rows.len() * (self.rows.len() + count) <= MAX_TABLEAU).then_some(())?;
+            }
         }
+        (!self.rows.is_empty()).then_some(())?;
+        if !self.simplex.solve() {
+            return Some(f64::INFINITY);
+        }
+        Some(value + self.cost.iter().zip(&self.simplex.solution).map(|(c, t)| c * t).sum::<f64>())
     }
-    if rows.is_empty() || rows.len() * (rows.len() + count) > MAX_TABLEAU {
-        return None;
+
+    /// The rows that have a multiplier of the right sign, each with it.
+    fn multipliers(&self, roles: &[Role]) -> impl Iterator<Item = (usize, f64)> {
+        let all = self.rows.iter().copied().zip(self.simplex.multipliers.iter().copied());
+        all.filter(|&(row, factor)| {
+            (factor > 0.0 || roles[row] == Role::Equality) && factor.is_finite()
+        })
     }
-    let (multipliers, solution) = simplex::solve(&cost, &constraints);
-    let signed = |(row, multiplier): (usize, f64)| {
-        let allowed = multiplier > 0.0 || b.problem.shape.rows[row] == Role::Equality;
-        (allowed && multiplier.is_finite()).then_some((row, multiplier))
-    };
-    let solution = solution.map(|t| {
-        let place = |(range, t): (&Interval, &f64)| {
+
+    fn solution(&self, b: &Batch<'_>, lane: usize) -> Vec<f64> {
+        let place = |(reg, t): (Reg, &f64)| {
+            let range = b.e.m.get(reg, lane);
             0.5 * ((1.0 - t) * range.inf() + (1.0 + t) * range.sup())
         };
-        let guess = value + cost.iter().zip(&t).map(|(cost, t)| cost * t).sum::<f64>();
-        (ranges.iter().zip(&t).map(place).collect(), guess)
-    });
-    Some(Relaxed {
-        multipliers: rows.into_iter().zip(multipliers).filter_map(signed).collect(),
-        solution,
-    })
+        (b.x..).zip(&self.simplex.solution).map(place).collect()
+    }
 }
 
 /// Makes the Lagrangian that the mean-value and the quadratic bound then use.
 pub fn combine(b: &mut Batch<'_>) {
-    let active = b.active_rows().fold(0, |lanes, (_, _, active)| lanes | active);
+    let active: Vec<_> = b.active_rows().map(|(_, _, active)| active).collect();
+    let (roles, mut relaxation) = (&b.problem.shape.rows, Relaxation::default());
     let mut multipliers = vec![[0.0; LANES]; b.over.rows.len()];
     let (mut weighted, mut lowest) = (!0, b.shared.upper.get());
-    for lane in lanes_of(active & b.over.marks.continuous()) {
-        let Some(relaxed) = relax(b, lane) else { continue };
-        relaxed
-            .multipliers
-            .iter()
-            .for_each(|&(row, multiplier)| multipliers[row][lane] = multiplier);
-        match relaxed.solution {
-            None => weighted &= !(1 << lane),
-            Some((point, guess)) if guess < lowest => {
-                lowest = guess;
-                b.promising =
-                    Some((point, relaxed.multipliers.iter().map(|entry| entry.0).collect()));
-            }
-            Some(_) => {}
+    for lane in
+        lanes_of(active.iter().fold(0, |any, lanes| any | lanes) & b.over.marks.continuous())
+    {
+        let Some(guess) = relaxation.solve(b, lane, &active) else { continue };
+        relaxation.multipliers(roles).for_each(|(row, factor)| multipliers[row][lane] = factor);
+        if guess == f64::INFINITY {
+            weighted &= !(1 << lane);
+        } else if guess < lowest {
+            lowest = guess;
+            let rows = relaxation.multipliers(roles).map(|(row, _)| row).collect();
+            b.promising = Some((relaxation.solution(b, lane), rows));
         }
     }
     let (m, sum) = (&mut b.e.m, &mut b.lagrangian);

@@ -4,6 +4,7 @@ use crate::batch::Op;
 use crate::eval::Jet;
 use crate::machine::{Machine, Reg, ZERO};
 use crate::search::batch::Batch;
+use crate::search::cell::Few;
 
 /// The function whose values bound the objective from below at feasible points.
 pub(super) struct Merit<'b> {
@@ -37,8 +38,8 @@ impl Batch<'_> {
 }
 
 /// The terms `slope · offset`, and their sum with `value`.
-fn expand(m: &mut Machine, value: Reg, slopes: &[(u32, Reg)], offsets: &[Reg]) -> (Vec<Reg>, Reg) {
-    let terms: Vec<_> =
+fn expand(m: &mut Machine, value: Reg, slopes: &[(u32, Reg)], offsets: &[Reg]) -> (Few<Reg>, Reg) {
+    let terms: Few<_> =
         slopes.iter().map(|&(i, slope)| m.calc(Op::Mul, slope, offsets[i as usize])).collect();
     let sum = m.calc1(Op::Identity, value);
     for &term in &terms {
@@ -51,7 +52,7 @@ fn expand(m: &mut Machine, value: Reg, slopes: &[(u32, Reg)], offsets: &[Reg]) -
 fn solve(
     b: &mut Batch<'_>,
     slopes: &[(u32, Reg)],
-    (terms, sum): (Vec<Reg>, Reg),
+    (terms, sum): (Few<Reg>, Reg),
     range: Reg,
     lanes: u32,
 ) {
@@ -61,7 +62,7 @@ fn solve(
         let lanes = lanes & b.alive & !m.holds_zero(slope);
         if lanes != 0 {
             let position = m.position();
-            let share = m.share(term, room);
+            let share = m.calc(Op::Share, term, room);
             let offset = m.calc(Op::Div, share, slope);
             let image = m.calc(Op::Add, b.centre + i, offset);
             b.narrow(i as usize, image, lanes);
@@ -73,7 +74,7 @@ fn solve(
 pub fn objective(b: &mut Batch<'_>) {
     let (lanes, offsets) = (b.alive & b.over.marks.continuous(), b.offsets());
     let merit = b.merit();
-    let (value, slopes) = (merit.at.value, merit.over.first.entries().to_vec());
+    let (value, slopes) = (merit.at.value, Few::from_slice(merit.over.first.entries()));
     let form = expand(&mut b.e.m, value, &slopes, &offsets);
     let range = b.raise_merit(form.1, lanes);
     solve(b, &slopes, form, range, lanes);
@@ -88,7 +89,7 @@ pub fn rows(b: &mut Batch<'_>) {
         if lanes == 0 {
             continue;
         }
-        let (position, slopes) = (m.position(), over.first.entries().to_vec());
+        let (position, slopes) = (m.position(), Few::from_slice(over.first.entries()));
         let form = expand(m, b.at.rows[row].value, &slopes, &offsets);
         let range = role.range();
         b.alive &= !(lanes & (m.below(form.1, range) | m.below(range, form.1)));
@@ -103,7 +104,7 @@ pub fn gradient(b: &mut Batch<'_>) {
     let offsets = b.offsets();
     let (m, over) = (&mut b.e.m, &b.over.objective);
     let lanes = b.alive & m.marks(over.value).smooth();
-    let mut forms = vec![ZERO; offsets.len()];
+    let mut forms = Few::from_elem(ZERO, offsets.len());
     for &((i, j), entry) in over.second.entries() {
         m.accumulate(&mut forms[i as usize], entry, offsets[j as usize]);
         if i != j {

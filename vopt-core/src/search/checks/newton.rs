@@ -3,6 +3,7 @@
 use crate::batch::Op;
 use crate::machine::{ONE, Reg, ZERO};
 use crate::search::batch::Batch;
+use crate::search::cell::Few;
 use crate::search::newton::Operator;
 
 /// For the zeros of the task's equations.
@@ -14,9 +15,15 @@ pub fn zeros(b: &mut Batch<'_>) {
 pub fn minimizers(b: &mut Batch<'_>) {
     b.linearize();
     let unhindered = b.unhindered();
-    let held: Vec<_> =
+    let held: Few<_> =
         b.problem.unknowns.iter().map(|&i| !(unhindered[i] & b.interior(i))).collect();
-    let lanes = held.iter().fold(0, |lanes, held| lanes | !held);
+    let mut lanes = held.iter().fold(0, |lanes, held| lanes | !held);
+    // The costly step seldom narrows a box where the function may be concave along an axis.
+    if held.len() > 2 {
+        for (&i, held) in b.problem.unknowns.iter().zip(&held) {
+            lanes &= held | b.e.m.positive(b.over.objective.second.get((i as u32, i as u32)));
+        }
+    }
     if lanes != 0 {
         b.hold(&held);
         b.newton(Operator::GaussSeidel, lanes);
@@ -32,7 +39,7 @@ impl Batch<'_> {
             return;
         }
         let m = &mut self.e.m;
-        let mut still = Vec::with_capacity(held.len());
+        let mut still = Few::with_capacity(held.len());
         for (place, &i) in self.problem.unknowns.iter().enumerate() {
             let back = m.calc(Op::Sub, self.centre + i as Reg, self.x + i as Reg);
             still.push(held[place] & !m.may_be_positive(back) & !m.may_be_negative(back));

@@ -3,6 +3,7 @@
 use crate::eval::Order;
 use crate::machine::{ENTIRE, Reg};
 use crate::search::batch::Batch;
+use crate::search::cell::Few;
 
 /// Narrows the boxes at `to` by the rows and the cut-off, as evaluated on the evaluator's boxes.
 /// Returns the lanes with no point left.
@@ -26,7 +27,7 @@ pub fn gradient(b: &mut Batch<'_>) {
     let smooth = b.alive & b.e.marks().smooth();
     let optimizes = b.problem.task.optimizes();
     let stationary = |i| smooth & b.moving(i) & if optimizes { b.interior(i) } else { !0 };
-    let lanes: Vec<_> = (0..b.problem.variables).map(stationary).collect();
+    let lanes: Few<_> = (0..b.problem.variables).map(stationary).collect();
     if lanes.iter().any(|&lanes| lanes != 0) {
         let refuted = b.e.contract_stationary(b.x, |i| lanes[i]);
         b.discard(refuted);

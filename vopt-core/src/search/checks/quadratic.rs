@@ -9,6 +9,7 @@ use crate::Interval;
 use crate::batch::Op;
 use crate::machine::{HALF, Machine, Reg, ZERO};
 use crate::search::batch::Batch;
+use crate::search::cell::Few;
 
 /// The most variables for which squares are completed.
 const MAX_DENSE: usize = 10;
@@ -16,15 +17,15 @@ const MAX_DENSE: usize = 10;
 /// `value + Σ linear·d + ½ Σ diagonal·d² + Σ cross·dᵢdⱼ`, where all registers are scratch.
 struct Form {
     value: Reg,
-    linear: Vec<Reg>,
-    diagonal: Vec<Reg>,
-    cross: Vec<(usize, usize, Reg)>,
+    linear: Few<Reg>,
+    diagonal: Few<Reg>,
+    cross: Few<(usize, usize, Reg)>,
 }
 
 struct Offsets {
-    ranges: Vec<Reg>,
+    ranges: Few<Reg>,
     /// Positive numbers, about as large as the offsets.
-    radii: Vec<Reg>,
+    radii: Few<Reg>,
 }
 
 impl Offsets {
@@ -34,8 +35,8 @@ impl Offsets {
         m: &mut Machine,
         diagonal: &[Reg],
         cross: &[(usize, usize, Reg)],
-    ) -> Vec<Reg> {
-        let mut taken = vec![ZERO; diagonal.len()];
+    ) -> Few<Reg> {
+        let mut taken = Few::from_elem(ZERO, diagonal.len());
         for &(i, j, entry) in cross {
             let size = m.calc1(Op::Abs, entry);
             m.accumulate(&mut taken[i], size, self.radii[j]);
@@ -93,8 +94,8 @@ fn parabola(m: &mut Machine, slope: Reg, curvature: Reg, offset: Reg) -> Reg {
 impl Form {
     /// Takes the least value over all real values of variable `k`, whose curvature is positive.
     fn eliminate(&mut self, m: &mut Machine, k: usize) {
-        let (own, rest) = self.cross.iter().partition(|entry| entry.0 == k);
-        let own: Vec<(usize, usize, Reg)> = own;
+        let (own, rest) = self.cross.iter().copied().partition(|entry| entry.0 == k);
+        let own: Few<(usize, usize, Reg)> = own;
         self.cross = rest;
         let ratio = m.calc(Op::Div, self.linear[k], self.diagonal[k]);
         let half = m.calc(Op::Mul, HALF, ratio);
@@ -160,6 +161,10 @@ pub fn check(b: &mut Batch<'_>) {
             return;
         }
         form.eliminate(&mut b.e.m, k);
+        // A bound is taken only where some lane can go no further.
+        if k + 2 < form.linear.len() && lanes & !b.e.m.positive(form.diagonal[k + 1]) == 0 {
+            continue;
+        }
         let least = offsets.least(&mut b.e.m, &form, k + 1);
         b.raise_merit(least, lanes);
     }

@@ -5,6 +5,7 @@
 use super::propagation::contract;
 use crate::Interval;
 use crate::batch::LANES;
+use crate::eval::Order;
 use crate::machine::{Reg, lanes_of};
 use crate::search::batch::Batch;
 use crate::search::cell::{self, Ranges};
@@ -13,8 +14,11 @@ const SLICES: usize = 8;
 /// The most variables that are sliced in one round.
 const MAX_VARIABLES: usize = 64;
 
+/// Returns the slices that hold no solution. It may narrow the others, at `centre`.
+type Test = fn(&mut Batch<'_>) -> u32;
+
 /// What is left of the box after slicing some variables, one at a time; `None` if nothing.
-fn slice(b: &mut Batch<'_>, ranges: &Ranges, variables: &[usize]) -> Option<Ranges> {
+fn slice(b: &mut Batch<'_>, ranges: &Ranges, variables: &[usize], test: Test) -> Option<Ranges> {
     b.e.m.set_lanes(variables.len() * SLICES);
     for (i, &range) in ranges.iter().enumerate().take(b.problem.variables) {
         let point = |k: usize| match k {
@@ -31,7 +35,7 @@ fn slice(b: &mut Batch<'_>, ranges: &Ranges, variables: &[usize]) -> Option<Rang
         b.e.m.mark_variable(reg, !0);
         b.e.m.copy(b.centre + i as Reg, reg);
     }
-    let refuted = contract(b, b.centre);
+    let refuted = test(b);
     let mut left = ranges.clone();
     for group in 0..variables.len() {
         let lanes = ((1 << SLICES) - 1) << (group * SLICES) & !refuted;
@@ -44,7 +48,23 @@ fn slice(b: &mut Batch<'_>, ranges: &Ranges, variables: &[usize]) -> Option<Rang
     Some(left)
 }
 
-pub fn check(b: &mut Batch<'_>) {
+/// With propagation on each slice.
+pub fn by_propagation(b: &mut Batch<'_>) {
+    shave(b, |b| contract(b, b.centre));
+}
+
+/// With only the values of the rows on each slice, which is cheaper.
+pub fn by_values(b: &mut Batch<'_>) {
+    shave(b, |b| {
+        b.e.evaluate(Order::Value);
+        let m = &b.e.m;
+        b.e.rows().fold(b.e.marks().empty, |refuted, (role, jet)| {
+            refuted | m.below(jet.value, role.range()) | m.below(role.range(), jet.value)
+        })
+    });
+}
+
+fn shave(b: &mut Batch<'_>, test: Test) {
     // A box that is about to be solved by Newton's method needs none.
     let wanted = b.alive & b.mask(|lane| !lane.cell.regular);
     let lanes = b.e.m.lanes();
@@ -63,7 +83,7 @@ pub fn check(b: &mut Batch<'_>) {
             .collect();
         let after = variables
             .chunks(LANES / SLICES)
-            .try_fold(before.clone(), |ranges, some| slice(b, &ranges, some));
+            .try_fold(before.clone(), |ranges, some| slice(b, &ranges, some, test));
         b.e.m.set_lanes(lanes);
         match after {
             None => b.discard(1 << lane),

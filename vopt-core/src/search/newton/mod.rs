@@ -12,6 +12,7 @@ use super::batch::Batch;
 use crate::Interval;
 use crate::batch::Op;
 use crate::machine::{NOT_NEGATIVE, NOT_POSITIVE, ONE, Reg, lanes_of};
+use crate::search::cell::Few;
 use precondition::Preconditioner;
 
 /// Up to this many unknowns, n³ work for each box is no burden.
@@ -77,8 +78,8 @@ impl Batch<'_> {
         let preconditioner = Preconditioner::new(&self.e.m, &self.linear, lanes);
         let offsets = self.offsets();
         let near_one = self.e.m.constant(Interval::raw(0.5, 1.5));
-        let (mut inside, mut regular) = (lanes, lanes);
-        let mut row = Vec::with_capacity(unknowns.len());
+        let (mut inside, mut regular, mut hopeless) = (lanes, lanes, lanes);
+        let mut row = Few::with_capacity(unknowns.len());
         for (place, &i) in unknowns.iter().enumerate() {
             let m = &mut self.e.m;
             let position = m.position();
@@ -99,12 +100,19 @@ impl Batch<'_> {
                 let step = m.calc(Op::Div, rest, pivot);
                 let image = m.calc(Op::Sub, centre, step);
                 let split = straddles & !m.holds_zero(rest);
+                hopeless &= m.strictly_inside(self.x + i as Reg, image) & !split;
                 self.narrow(i, image, lanes & !straddles);
                 self.divide_across_zero(i, rest, pivot, split);
                 self.e.m.set(Op::Sub, offsets[i], self.x + i as Reg, centre);
             }
             self.e.m.release(position);
             if lanes & self.alive == 0 {
+                break;
+            }
+            // Where the first two rows narrow nothing, the rest seldom do.
+            let futile = place == 1 && unknowns.len() > 3 && hopeless & lanes == lanes;
+            if futile && operator == Operator::GaussSeidel {
+                regular = 0;
                 break;
             }
         }

@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 
 use crate::batch::Op;
 use crate::machine::{Machine, Reg, ZERO, lanes_of};
+use crate::search::cell::Few;
 use crate::search::equations::Linear;
 
 pub(super) struct Preconditioner {
@@ -64,7 +65,7 @@ impl Preconditioner {
 
     /// Puts row `i` of the preconditioned Jacobian in `row`, and returns its residual. All are
     /// scratch registers.
-    pub fn row(&self, m: &mut Machine, linear: &Linear, i: usize, row: &mut Vec<Reg>) -> Reg {
+    pub fn row(&self, m: &mut Machine, linear: &Linear, i: usize, row: &mut Few<Reg>) -> Reg {
         let (stride, factor) = (m.lanes(), m.scratch());
         let mut residual = ZERO;
         row.clear();

@@ -20,12 +20,24 @@ fn least_squares(matrix: DMatrix<f64>, right: &DVector<f64>) -> Option<DVector<f
     if !matrix.iter().chain(right).all(|entry| entry.abs() < 1e100) {
         return None;
     }
+    // The normal equations are much cheaper, and good enough where the rank is plainly full.
+    let wide = matrix.nrows() <= matrix.ncols();
+    let gram = if wide { &matrix * matrix.transpose() } else { matrix.tr_mul(&matrix) };
+    let size = gram.diagonal().amax().sqrt();
+    if let Some(gram) = gram.cholesky().filter(|l| l.l_dirty().diagonal().amin() > 1e-3 * size) {
+        return Some(if wide {
+            matrix.tr_mul(&gram.solve(right))
+        } else {
+            gram.solve(&matrix.tr_mul(right))
+        });
+    }
     let svd = matrix.try_svd(true, true, f64::EPSILON, 200)?;
     let solution = svd.solve(right, 1e-12 * svd.singular_values.max()).ok()?;
     solution.iter().all(|entry| entry.is_finite()).then_some(solution)
 }
 
 /// A point on its way, with the constraints that it is to meet exactly.
+#[derive(Clone)]
 struct Iterate {
     x: Vec<f64>,
     working: Vec<usize>,
@@ -148,8 +160,24 @@ impl Iterate {
         step.iter().all(|step| step.is_finite()).then(|| self.advance(b, &free, step.as_slice()))
     }
 
+    /// Newton steps to a point that meets the optimality conditions.
+    fn converge(&mut self, b: &mut Batch<'_>) -> Option<()> {
+        let mut last = f64::INFINITY;
+        for round in 0..12 {
+            match self.optimize(b)? {
+                ..1e-7 => break,
+                size if round < 3 || size < last => last = size,
+                _ => return None,
+            }
+        }
+        Some(())
+    }
+
     /// Moves onto the constraints, and offers an upper bound if a feasible point is proven there.
     fn land(&mut self, b: &mut Batch<'_>) -> Option<()> {
+        // A proof is wasted on a point that is no better than the best.
+        (self.evaluate(b, Order::Value)?.objective.value.inf() < b.shared.upper.get())
+            .then_some(())?;
         for margin in [4.0, 4096.0] {
             self.project(b, margin, None)?;
             if prove(b, &self.x).is_some() {
@@ -231,17 +259,13 @@ fn prove(b: &mut Batch<'_>, x: &[f64]) -> Option<()> {
 pub(crate) fn improve(b: &mut Batch<'_>, x: Vec<f64>, active: &[usize]) {
     let x = x.iter().enumerate().map(|(i, &x)| b.problem.clamp(i, x)).collect();
     let mut iterate = Iterate { x, working: active.to_vec() };
-    let landed = iterate.land(b).is_some();
-    if !landed || b.problem.order < Order::Hessian || b.problem.unknowns.len() > MAX_NEWTON {
+    if iterate.project(b, 4.0, None).is_none() {
         return;
     }
-    let mut last = f64::INFINITY;
-    for round in 0..12 {
-        match iterate.optimize(b) {
-            Some(size) if size < 1e-9 && round == 0 => return,
-            Some(size) if size < 1e-9 => break,
-            Some(size) if round < 3 || size < last => last = size,
-            _ => return,
+    if b.problem.order == Order::Hessian && b.problem.unknowns.len() <= MAX_NEWTON {
+        let mut lower = iterate.clone();
+        if lower.converge(b).is_some() {
+            lower.land(b);
         }
     }
     iterate.land(b);

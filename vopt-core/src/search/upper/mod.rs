@@ -114,18 +114,26 @@ impl Heuristics {
         }
     }
 
-    pub fn after_round(&mut self, b: &mut Batch<'_>, boxes: u64, interrupted: &dyn Fn() -> bool) {
-        let (problem, upper) = (b.problem, || b.shared.upper.get());
-        let mut promising = b.promising.take();
-        if !std::mem::replace(&mut self.probed, true) && problem.unknowns.len() > 2 {
-            let before = upper();
-            let least = probe::probe(b, interrupted);
-            if least >= problem.within_tolerance_of(upper()) {
-                (promising, self.reached) = (None, upper());
-            } else if upper() < before {
-                promising = b.shared.best().map(|point| (point, Vec::new()));
+    /// Returns whether it has just found a point as low as the natural bound.
+    pub fn before_round(&mut self, b: &mut Batch<'_>, interrupted: &dyn Fn() -> bool) -> bool {
+        if !std::mem::replace(&mut self.probed, true) && b.problem.unknowns.len() > 2 {
+            let before = b.shared.upper.get();
+            let (least, upper) = (probe::probe(b, interrupted), b.shared.upper.get());
+            if least >= b.problem.within_tolerance_of(upper) {
+                self.reached = upper;
+                return true;
+            } else if upper < before {
+                b.promising = b.shared.best().map(|point| (point, Vec::new()));
             }
         }
+        false
+    }
+
+    pub fn after_round(&mut self, b: &mut Batch<'_>, boxes: u64, interrupted: &dyn Fn() -> bool) {
+        let (problem, upper) = (b.problem, || b.shared.upper.get());
+        // In so few variables the centres of the first boxes are as good as a descent.
+        let ripe = problem.is_constrained() || problem.unknowns.len() > 2 || boxes >= 64;
+        let promising = b.promising.take_if(|_| ripe);
         if let Some((point, active)) = promising
             && (!active.is_empty() || upper() < problem.within_tolerance_of(self.reached))
             && self.local.is_due()

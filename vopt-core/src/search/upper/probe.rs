@@ -11,6 +11,7 @@ const ROUNDS: usize = 3;
 
 /// Returns the natural lower bound.
 pub(super) fn probe(b: &mut Batch<'_>, interrupted: &dyn Fn() -> bool) -> f64 {
+    b.try_within(&[&b.problem.start]);
     b.load((0..LEVELS).map(|_| b.problem.root()));
     b.evaluate(Order::Value);
     let range = b.e.m.get(b.over.objective.value, 0);

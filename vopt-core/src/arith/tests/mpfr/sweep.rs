@@ -102,8 +102,10 @@ fn sweep(count: usize) {
     let elementary: Vec<_> =
         FUNCTIONS.iter().filter(|&&op| allowance(op) > 0 && named(op)).collect();
     assert!(!elementary.is_empty(), "VOPT_SWEEP names no function");
-    let failed: Vec<_> =
-        elementary.into_iter().filter(|&&op| catch_unwind(|| sweep_one(op, count)).is_err()).collect();
+    let failed: Vec<_> = elementary
+        .into_iter()
+        .filter(|&&op| catch_unwind(|| sweep_one(op, count)).is_err())
+        .collect();
     assert!(failed.is_empty(), "{failed:?} failed");
 }
 
