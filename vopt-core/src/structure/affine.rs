@@ -5,9 +5,10 @@
 //! falls with the square of the width.
 
 use super::tree::WIDTH;
+use crate::Interval;
 
 /// Past this, a number is cut back so that no sum overflows.
-const HUGE: f64 = 1e280;
+pub(super) const HUGE: f64 = 1e280;
 
 /// A function is at least `constant + Σ slopes[k] · t[k]`, for each `t[k]` from −1 to 1.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,6 +27,12 @@ impl Affine {
 
     pub fn reach(&self) -> f64 {
         self.slopes.iter().map(|slope| slope.abs()).sum()
+    }
+
+    /// How high it is likely to be in a sum. Slopes often cancel, but not always.
+    #[inline]
+    pub fn worth(&self) -> f64 {
+        self.constant - 0.5 * self.reach()
     }
 
     /// `self + sign · other`, for a sign of 1 or −1.
@@ -52,18 +59,47 @@ impl Affine {
             - (4.0 * f64::EPSILON * (self.constant.abs() + reach) + f64::MIN_POSITIVE)
     }
 
-    /// With slope `k` moved to `places[k]`. The slopes past those must be zero.
+    /// About the least value over the variables that are not `kept`, as a function of those that are.
     #[inline]
-    pub fn scattered(&self, places: &[usize]) -> Self {
-        let mut slopes = [0.0; WIDTH];
-        places.iter().zip(self.slopes).for_each(|(&place, slope)| slopes[place] = slope);
-        Self { constant: self.constant, slopes }
+    pub fn roughly_least_but(&self, kept: [bool; WIDTH]) -> Self {
+        let slopes = std::array::from_fn(|k| if kept[k] { self.slopes[k] } else { 0.0 });
+        let lost = (0..WIDTH).map(|k| (self.slopes[k] - slopes[k]).abs()).sum::<f64>();
+        Self { constant: self.constant - lost, slopes }
     }
 
-    /// The slopes at `places`, in their order.
+    /// About the least value of `slope · t` on a `part` of [−1, 1].
     #[inline]
-    pub fn gathered(&self, places: &[usize]) -> [f64; WIDTH] {
-        std::array::from_fn(|k| places.get(k).map_or(0.0, |&place| self.slopes[place]))
+    pub fn lift(slope: f64, part: Interval) -> f64 {
+        slope * if slope > 0.0 { part.inf() } else { part.sup() }
+    }
+
+    /// Where the [`Affine::lift`]s of its slopes add up to more than this, it lies above `upper`.
+    ///
+    /// The products and their sum are off by at most 1.5ε of the reach, and the two steps here by
+    /// ε of their sizes.
+    #[inline]
+    pub fn room_below(&self, upper: f64) -> f64 {
+        let room = upper - self.constant;
+        room + (4.0 * f64::EPSILON * (room.abs() + self.reach()) + f64::MIN_POSITIVE)
+    }
+
+    /// With its slopes moved. Those that get no place must be zero.
+    #[inline]
+    pub fn placed(&self, placement: Placement) -> Self {
+        let slopes = placement.0.map(|from| self.slopes.get(from).copied().unwrap_or(0.0));
+        Self { constant: self.constant, slopes }
+    }
+}
+
+/// For each place, the slope that goes there, or a number past the last.
+#[derive(Clone, Copy)]
+pub(super) struct Placement([usize; WIDTH]);
+
+impl Placement {
+    pub fn of(from: impl IntoIterator<Item = usize>, to: impl IntoIterator<Item = usize>) -> Self {
+        let mut sources = [WIDTH; WIDTH];
+        from.into_iter().zip(to).for_each(|(from, to)| sources[to] = from);
+        Self(sources)
     }
 }
 

@@ -1,15 +1,13 @@
 //! Groups of variables that share no term. Their minima add.
 
-use rayon::prelude::*;
-
 use super::terms::{self, Term};
 use super::{Choice, Tick, combinations};
-use crate::Interval;
 use crate::program::Shape;
 use crate::search::control::Control;
 use crate::search::problem::Problem;
 use crate::search::proof::minimizer;
 use crate::search::run::Run;
+use crate::{Interval, parallel};
 
 /// With this many groups, each first gets one thread and so many boxes.
 const SIDE_BY_SIDE: (usize, u64) = (16, 20_000);
@@ -89,18 +87,9 @@ pub(super) fn solve(run: &mut Run<'_>, groups: &[Group<'_>], tick: &mut Tick<'_>
     let mut solved: Vec<Option<Solved>> = groups.iter().map(|_| None).collect();
     if groups.len() >= SIDE_BY_SIDE.0 && control.box_limit == u64::MAX {
         let brief = Control { threads: Some(1), box_limit: SIDE_BY_SIDE.1, ..control.clone() };
-        let each = groups.len().div_ceil(control.thread_count());
-        let some = |groups: &[Group<'_>]| -> Vec<_> {
-            groups
-                .iter()
-                .map(|group| Some(solve_one(problem, group, solved.len(), &brief, &mut || {})))
-                .collect()
-        };
-        solved = if each == groups.len() {
-            some(groups)
-        } else {
-            groups.par_chunks(each).flat_map_iter(some).collect()
-        };
+        solved = parallel::map(control.thread_count(), groups.iter(), |group| {
+            Some(solve_one(problem, group, groups.len(), &brief, &mut || {}))
+        });
         solved.iter().flatten().for_each(|solved| run.count(solved.work.0, solved.work.1));
     }
     let (mut lists, mut upper, mut complete) = (Vec::new(), Interval::ZERO, true);

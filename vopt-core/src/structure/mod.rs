@@ -13,7 +13,7 @@ use crate::Interval;
 use crate::search::cell::{Cell, least_lower};
 use crate::search::run::Run;
 
-/// The boxes that the ordinary search may try first. Many problems need no more.
+/// The boxes that the ordinary search may try before dynamic programming. Many problems need no more.
 const TRIAL: u64 = 32;
 /// The most regions that are listed when minimizers multiply. More become their hull.
 const MAX_REGIONS: usize = 1024;
@@ -28,14 +28,17 @@ pub(crate) fn begin(run: &mut Run<'_>, tick: &mut Tick<'_>) {
     if !problem.task.optimizes() || problem.is_constrained() || problem.unknowns.len() < 3 {
         return;
     }
-    run.briefly(TRIAL);
-    if run.waiting().next().is_none() || run.limit().is_some() {
+    let mut settles_in = |boxes| {
+        run.briefly(boxes);
+        run.waiting().next().is_none() || run.limit().is_some()
+    };
+    if settles_in(1) {
         return;
     }
     let Some(terms) = terms::of(problem) else { return };
     let groups = groups::of(&terms, problem.variables);
     let tree = if groups.len() == 1 { tree::Tree::of(&terms, problem.variables) } else { None };
-    if groups.len() < 2 && tree.is_none() {
+    if groups.len() < 2 && (tree.is_none() || settles_in(TRIAL)) {
         return;
     }
     let lower = least_lower(run.waiting().chain(run.leaves()));

@@ -218,6 +218,31 @@ pub(super) fn program<'t>(terms: &'t [&'t Term], variables: &'t [usize]) -> Prog
     })
 }
 
+/// A list of numbers that is the same for two sums of terms only if they are the same function of
+/// their `variables`.
+pub(super) fn form(terms: &[&Term], variables: &[usize]) -> Vec<[u64; 3]> {
+    let spelled = |operand: &Operand| match *operand {
+        Operand::Double(x) => [0, x.to_bits(), 0],
+        Operand::Literal(literal) => [1, std::ptr::from_ref(literal).addr() as u64, 0],
+        Operand::Maybe(constant) => [2, constant as u64, 0],
+        Operand::Variable(i) => [3, variables.partition_point(|&other| other < i) as u64, 0],
+        Operand::Result(step, output) => [4, step as u64, output as u64],
+    };
+    let mut form = vec![[5, variables.len() as u64, 0]];
+    for term in terms {
+        for step in &term.steps {
+            form.push([
+                6,
+                step.block.map_or(0, |block| std::ptr::from_ref(block).addr() as u64),
+                0,
+            ]);
+            form.extend(step.inputs.iter().map(spelled));
+        }
+        form.extend([[7, 0, 0], spelled(&term.value)]);
+    }
+    form
+}
+
 /// The terms that the objective adds up, unless there are too many or just one.
 pub(super) fn of(problem: &Problem<'_>) -> Option<Vec<Term>> {
     let room = 256 + 64 * problem.variables;

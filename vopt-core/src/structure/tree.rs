@@ -2,6 +2,7 @@
 //! after another.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use super::terms::Term;
 
@@ -14,15 +15,22 @@ pub(super) struct Factor {
     pub terms: Vec<usize>,
 }
 
+#[derive(Default)]
 pub(super) struct Cluster {
     /// The variable that it eliminates, and then those that it shares with its parent.
     pub variables: Vec<usize>,
-    /// A later cluster that has all the shared variables.
-    pub parent: Option<usize>,
+    /// Where the shared variables stand in its parent, a later cluster that has them all.
+    pub in_parent: Vec<usize>,
+    pub children: Vec<usize>,
     pub factors: Vec<Factor>,
 }
 
 impl Cluster {
+    /// Where the shared variables stand among its own.
+    pub fn shared(&self) -> &'static [usize] {
+        &[1, 2][..self.variables.len() - 1]
+    }
+
     /// Where each of some of its variables stands.
     pub fn places(&self, variables: &[usize]) -> Vec<usize> {
         variables.iter().filter_map(|i| self.variables.iter().position(|own| own == i)).collect()
@@ -33,6 +41,20 @@ impl Cluster {
 pub(super) struct Tree(pub Vec<Cluster>);
 
 impl Tree {
+    /// The clusters in runs, none of which holds both a parent and its child.
+    pub fn waves(&self) -> Vec<Range<usize>> {
+        let mut waves = Vec::<Range<usize>>::new();
+        for (k, cluster) in self.0.iter().enumerate() {
+            match waves.last_mut() {
+                Some(wave) if cluster.children.iter().all(|&child| child < wave.start) => {
+                    wave.end += 1
+                }
+                _ => waves.push(k..k + 1),
+            }
+        }
+        waves
+    }
+
     /// `None` if some cluster would be too wide. The terms must be connected.
     pub fn of(terms: &[Term], count: usize) -> Option<Self> {
         let mut neighbours = vec![BTreeSet::<usize>::new(); count];
@@ -41,28 +63,33 @@ impl Tree {
             term.variables.iter().for_each(|&i| neighbours[i].extend(&term.variables));
         }
         let used = neighbours.iter().enumerate().filter(|(_, set)| !set.is_empty());
-        let mut queue: BTreeSet<_> = used.map(|(i, set)| (set.len(), i)).collect();
+        // Leaves go in the order in which they arise, so a chain is taken from both ends at once.
+        let mut arose = vec![0; count];
+        let mut queue: BTreeSet<_> = used.map(|(i, set)| (set.len(), 0, i)).collect();
         let (mut clusters, mut place) = (Vec::new(), vec![0; count]);
-        while let Some((size, i)) = queue.pop_first() {
+        while let Some((size, _, i)) = queue.pop_first() {
             (size <= WIDTH).then_some(())?;
             let shared: Vec<_> = neighbours[i].iter().copied().filter(|&j| j != i).collect();
             for &j in &shared {
-                queue.remove(&(neighbours[j].len(), j));
+                queue.remove(&(neighbours[j].len(), arose[j], j));
                 neighbours[j].remove(&i);
                 neighbours[j].extend(&shared);
-                queue.insert((neighbours[j].len(), j));
+                arose[j] = if neighbours[j].len() < WIDTH { clusters.len() + 1 } else { 0 };
+                queue.insert((neighbours[j].len(), arose[j], j));
             }
             place[i] = clusters.len();
-            clusters.push(Cluster {
-                variables: [&[i], shared.as_slice()].concat(),
-                parent: None,
-                factors: Vec::new(),
-            });
+            let variables = [&[i], shared.as_slice()].concat();
+            clusters.push(Cluster { variables, ..Cluster::default() });
         }
         // One cluster that holds every variable would only repeat the ordinary search.
         clusters.iter().all(|cluster| cluster.variables.len() < clusters.len()).then_some(())?;
         let first = |variables: &[usize]| variables.iter().map(|&i| place[i]).min();
-        clusters.iter_mut().for_each(|cluster| cluster.parent = first(&cluster.variables[1..]));
+        for k in 0..clusters.len() {
+            if let Some(parent) = first(&clusters[k].variables[1..]) {
+                clusters[k].in_parent = clusters[parent].places(&clusters[k].variables[1..]);
+                clusters[parent].children.push(k);
+            }
+        }
 
         let mut order: Vec<_> = (0..terms.len()).collect();
         order.sort_by_key(|&k| std::cmp::Reverse(terms[k].variables.len()));

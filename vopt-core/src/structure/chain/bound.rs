@@ -1,27 +1,25 @@
 //! Lower bounds on the terms of a cluster, one tuple of cells in each lane.
 
-use super::grid::Tuple;
-use super::sharpen::sharpen;
 use crate::Interval;
 use crate::batch::{LANES, Op};
 use crate::eval::{Evaluator, Jet, Order};
 use crate::machine::{ENTIRE, HALF, Machine, Reg, ZERO};
 use crate::search::cell;
 use crate::search::control::Control;
-use crate::search::problem::Problem;
-use crate::structure::affine::Affine;
-use crate::structure::terms::{self, Term};
-use crate::structure::tree::{Cluster, WIDTH};
+use crate::structure::affine::{Affine, HUGE};
+use crate::structure::tree::WIDTH;
+
+pub(super) type Ranges = [Interval; WIDTH];
+
+/// A bound on a box, and about the value at its centre; `None` if the function is defined nowhere
+/// in it. That value is infinite if it is not proven defined, and otherwise so small that sums of
+/// such values are never NaN.
+pub(super) type Outcome = Option<(Affine, f64)>;
 
 /// A cell's points are its centre plus this times some t from −1 to 1. Every cluster uses the same.
-fn radius(range: Interval) -> f64 {
+pub(super) fn radius(range: Interval) -> f64 {
     let centre = cell::centre(range);
     (range.sup() - centre).max(centre - range.inf()).next_up().min(f64::MAX)
-}
-
-/// How high a bound is likely to be in a sum. Slopes often cancel, but not always.
-pub(super) fn worth(bound: &Affine) -> f64 {
-    bound.constant - 0.5 * bound.reach()
 }
 
 /// An affine bound in registers: the lower end of `constant`, and the points in `slopes`.
@@ -67,13 +65,9 @@ impl Tilted {
     }
 }
 
-/// For each of up to 32 boxes, a bound and about the value at the centre; `None` if the function is
-/// defined nowhere in it. The bound is the best of the natural, the mean-value and Taylor's form.
-fn evaluate(
-    e: &mut Evaluator<'_>,
-    boxes: &[[Interval; WIDTH]],
-    results: &mut Vec<Option<(Affine, f64)>>,
-) {
+/// Adds the outcome on each of up to 32 boxes. The bound is the best of the natural, the mean-value
+/// and Taylor's form.
+pub(super) fn evaluate(e: &mut Evaluator<'_>, boxes: &[Ranges], results: &mut Vec<Outcome>) {
     let (count, position) = (e.variables(), e.m.position());
     e.m.set_lanes(boxes.len());
     let mut radii = [ZERO; WIDTH];
@@ -104,69 +98,21 @@ fn evaluate(
         let mut best = Affine::new(m.get(over.value, lane).inf(), [0.0; WIDTH]);
         for (form, lanes) in [(&mean, marks.continuous()), (&taylor, marks.smooth())] {
             let bound = form.get(m, lane);
-            if has(lanes & bounded) && worth(&bound) > worth(&best) {
+            if has(lanes & bounded) && bound.worth() > best.worth() {
                 best = bound;
             }
         }
-        let sample = if has(defined) { m.get(value, lane).sup() } else { f64::INFINITY };
+        let sample = if has(defined) { m.get(value, lane).sup().max(-HUGE) } else { f64::INFINITY };
         (!has(marks.empty)).then_some((best, sample))
     }));
     m.release(position);
 }
 
-/// Bounds the new tuples of a cluster, and drops those where a term is defined nowhere. Returns
-/// false if it was interrupted.
-pub(super) fn tuples(
-    problem: &Problem<'_>,
-    terms: &[Term],
-    cells: &[Vec<Interval>],
-    cluster: &Cluster,
-    tuples: &mut Vec<Tuple>,
-    control: &Control,
-) -> bool {
-    for factor in &cluster.factors {
-        let own: Vec<_> = factor.terms.iter().map(|&k| &terms[k]).collect();
-        let program = terms::program(&own, &factor.variables);
-        let mut e = Evaluator::new(
-            &program,
-            factor.variables.len(),
-            problem.task.negates(),
-            problem.table,
-            None,
-        );
-        let places = cluster.places(&factor.variables);
-        let key = |tuple: &Tuple| -> [u32; WIDTH] {
-            std::array::from_fn(|k| places.get(k).map_or(0, |&place| tuple.cells[place]))
-        };
-        // A factor of fewer variables than the cluster has the same cells in many tuples.
-        let repeats = places.len() < cluster.variables.len();
-        let mut keys: Vec<_> = tuples.iter().map(key).collect();
-        if repeats {
-            keys.sort_unstable();
-            keys.dedup();
-        }
-        let range = |key: &[u32; WIDTH], k: usize| {
-            factor.variables.get(k).map_or(Interval::ZERO, |&i| cells[i][key[k] as usize])
-        };
-        let all: Vec<_> = keys.iter().map(|key| std::array::from_fn(|k| range(key, k))).collect();
-        let mut results = Vec::with_capacity(all.len());
-        for boxes in all.chunks(LANES) {
-            if control.interruption().is_some() {
-                return false;
-            }
-            evaluate(&mut e, boxes, &mut results);
-        }
-        sharpen(&mut e, &all, &mut results, control);
-        let mut next = 0..;
-        tuples.retain_mut(|tuple| {
-            let index = if repeats { keys.binary_search(&key(tuple)).ok() } else { next.next() };
-            let Some((bound, sample)) = results[index.expect("each tuple has a key")] else {
-                return false;
-            };
-            tuple.bound = tuple.bound.plus(1.0, &bound.scattered(&places));
-            tuple.sample += sample;
-            true
-        });
+/// The outcome on each box, or on the first few if it is interrupted.
+pub(super) fn all(e: &mut Evaluator<'_>, boxes: &[Ranges], control: &Control) -> Vec<Outcome> {
+    let mut outcomes = Vec::with_capacity(boxes.len());
+    for boxes in boxes.chunks(LANES).take_while(|_| control.interruption().is_none()) {
+        evaluate(e, boxes, &mut outcomes);
     }
-    true
+    outcomes
 }

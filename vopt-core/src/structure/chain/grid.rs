@@ -1,31 +1,47 @@
 //! The cells of each variable, and the tuples of cells that each cluster keeps.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
-use super::bound;
-use crate::Interval;
-use crate::search::cell::Cell;
-use crate::search::control::Control;
+use super::bound::radius;
+use crate::search::cell::centre;
 use crate::search::cut::cut_point;
 use crate::search::problem::Problem;
 use crate::structure::affine::Affine;
-use crate::structure::terms::Term;
 use crate::structure::tree::{Cluster, Tree, WIDTH};
-use crate::structure::{Choice, combinations};
+use crate::{Interval, parallel};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tuple {
     /// A cell of each of the cluster's variables.
     pub cells: [u32; WIDTH],
+    /// A constant bound on the cluster's own terms.
+    pub own: f32,
     /// A bound on the cluster's terms. The passes add the rest of the sum to it.
     pub bound: Affine,
     /// Likewise about the value at the centres; infinite if that is not proven defined.
     pub sample: f64,
 }
 
+impl Tuple {
+    /// Its memory, with what it needs while it is bounded.
+    pub const BYTES: usize = size_of::<Self>() + size_of::<Legacy>() + size_of::<u32>();
+}
+
+/// What a new tuple knows of its cluster's terms from the tuple that it is part of.
+#[derive(Clone, Copy)]
+pub(super) struct Legacy {
+    /// A bound on them.
+    pub least: f32,
+    /// About the bound that would rule it out.
+    pub need: f32,
+}
+
+impl Legacy {
+    pub const NONE: Self = Self { least: f32::NEG_INFINITY, need: f32::INFINITY };
+}
+
 pub(super) struct Grid<'g> {
     pub problem: &'g Problem<'g>,
-    pub terms: &'g [Term],
     pub tree: &'g Tree,
     /// For each variable, its cells in order.
     pub cells: Vec<Vec<Interval>>,
@@ -33,123 +49,148 @@ pub(super) struct Grid<'g> {
     pub tuples: Vec<Vec<Tuple>>,
 }
 
-/// The next cells of each variable, and for each present cell those that take its place.
+/// The next cells of one variable.
+#[derive(Default)]
+struct Refinement {
+    cells: Vec<Interval>,
+    /// The part that each is of its present cell, which runs from −1 to 1.
+    parts: Vec<Interval>,
+    /// For each present cell, those that take its place.
+    successors: Vec<Range<u32>>,
+}
+
 pub(super) struct Plan {
-    cells: Vec<Vec<Interval>>,
-    successors: Vec<Vec<std::ops::Range<u32>>>,
-    /// The tuples that there will be.
-    pub tuples: usize,
+    variables: Vec<Refinement>,
+    upper: f64,
+    /// The number of tuples that each cluster will have.
+    counts: Vec<usize>,
+    /// Whether some cell is cut.
     pub halves: bool,
 }
 
 impl Plan {
-    fn options(&self, cluster: &Cluster, tuple: &Tuple) -> [std::ops::Range<u32>; WIDTH] {
-        std::array::from_fn(|k| {
-            cluster
-                .variables
-                .get(k)
-                .map_or(0..1, |&i| self.successors[i][tuple.cells[k] as usize].clone())
-        })
+    pub fn tuples(&self) -> usize {
+        self.counts.iter().sum()
     }
 
-    /// The hulls of a variable's next cells that adjoin.
-    fn runs(&self, variable: usize) -> impl Iterator<Item = Interval> {
-        let runs = self.cells[variable].chunk_by(|a, b| a.sup() >= b.inf());
-        runs.map(|run| run[0].convex_hull(run[run.len() - 1]))
+    /// Visits the next cells of each tuple, but not those that its bound already rules out.
+    fn children(
+        &self,
+        cluster: &Cluster,
+        tuples: &[Tuple],
+        mut visit: impl FnMut(&Tuple, [u32; WIDTH]),
+    ) {
+        let absent = Refinement {
+            parts: vec![Interval::ZERO],
+            successors: std::iter::once(0..1).collect(),
+            ..Refinement::default()
+        };
+        // In the order of the variables, so that like clusters list like tuples alike.
+        let mut order: [usize; WIDTH] = std::array::from_fn(|k| k);
+        order.sort_by_key(|&k| cluster.variables.get(k));
+        let next = order.map(|k| cluster.variables.get(k).map_or(&absent, |&i| &self.variables[i]));
+        let places: [_; WIDTH] = std::array::from_fn(|k| order.iter().position(|&own| own == k));
+        let places = places.map(Option::unwrap_or_default);
+        for tuple in tuples {
+            let options = |k: usize| {
+                let (next, slope) = (next[k], tuple.bound.slopes[order[k]]);
+                let cells = next.successors[tuple.cells[order[k]] as usize].clone();
+                cells.map(move |cell| (cell, Affine::lift(slope, next.parts[cell as usize])))
+            };
+            let room = tuple.bound.room_below(self.upper);
+            for a in options(0) {
+                for b in options(1) {
+                    for c in options(2).filter(|c| a.1 + b.1 + c.1 <= room) {
+                        let cells = [a.0, b.0, c.0];
+                        visit(tuple, places.map(|place| cells[place]));
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Encloses the t of the points of `part`, where those of `whole` are its centre + t · its radius.
+fn part_of(whole: Interval, part: Interval) -> Interval {
+    let all = Interval::raw(-1.0, 1.0);
+    if whole.is_common_interval() {
+        all.intersection((part - centre(whole)) / radius(whole))
+    } else {
+        all
     }
 }
 
 impl Grid<'_> {
-    /// Drops the cells that some cluster has no use for, and halves those of the `chosen` variables.
-    pub fn plan(&self, chosen: impl Fn(usize) -> bool) -> Plan {
-        // For each cell: how many clusters in a row have it.
-        let mut uses: Vec<_> = self.cells.iter().map(|cells| vec![0; cells.len()]).collect();
-        let mut clusters_with = vec![0u32; self.cells.len()];
+    /// For each cell of each variable, whether every cluster of that variable has a use for it.
+    pub fn used(&self) -> Vec<Vec<bool>> {
+        let mut used: Vec<_> = self.cells.iter().map(|cells| vec![true; cells.len()]).collect();
         for (cluster, tuples) in self.tree.0.iter().zip(&self.tuples) {
+            let unseen = |&i: &usize| vec![false; self.cells[i].len()];
+            let mut seen: Vec<_> = cluster.variables.iter().map(unseen).collect();
             for tuple in tuples {
-                for (&i, &cell) in cluster.variables.iter().zip(&tuple.cells) {
-                    let count = &mut uses[i][cell as usize];
-                    *count += u32::from(*count == clusters_with[i]);
-                }
+                seen.iter_mut()
+                    .zip(tuple.cells)
+                    .for_each(|(seen, cell)| seen[cell as usize] = true);
             }
-            cluster.variables.iter().for_each(|&i| clusters_with[i] += 1);
+            for (&i, seen) in cluster.variables.iter().zip(seen) {
+                used[i].iter_mut().zip(seen).for_each(|(used, seen)| *used &= seen);
+            }
         }
-        let mut plan = Plan { cells: Vec::new(), successors: Vec::new(), tuples: 0, halves: false };
-        for (i, uses) in uses.into_iter().enumerate() {
-            let mut cells = Vec::new();
-            let successors = self.cells[i].iter().zip(uses).map(|(&range, count)| {
-                let first = cells.len() as u32;
+        used
+    }
+
+    /// Keeps the `used` cells, halves those of the `chosen` variables, and leaves out the tuples
+    /// that lie above `upper`.
+    pub fn plan(
+        &self,
+        used: &[Vec<bool>],
+        chosen: impl Fn(usize) -> bool,
+        upper: f64,
+        threads: usize,
+    ) -> Plan {
+        let mut plan = Plan { variables: Vec::new(), upper, counts: Vec::new(), halves: false };
+        for (i, (cells, used)) in self.cells.iter().zip(used).enumerate() {
+            let mut next = Refinement::default();
+            for (&range, &used) in cells.iter().zip(used) {
+                let first = next.cells.len();
                 match cut_point(range, self.problem.scale(i, 0.0)).filter(|_| chosen(i)) {
-                    _ if count < clusters_with[i] => {}
-                    Some(point) => cells.extend([
+                    _ if !used => {}
+                    Some(point) => next.cells.extend([
                         Interval::raw(range.inf(), point),
                         Interval::raw(point, range.sup()),
                     ]),
-                    None => cells.push(range),
+                    None => next.cells.push(range),
                 }
-                first..cells.len() as u32
-            });
-            plan.successors.push(successors.collect());
-            plan.cells.push(cells);
-        }
-        for (cluster, tuples) in self.tree.0.iter().zip(&self.tuples) {
-            for tuple in tuples {
-                let count: usize =
-                    plan.options(cluster, tuple).iter().map(ExactSizeIterator::len).product();
-                plan.tuples += count;
-                plan.halves |= count > 1;
+                next.parts.extend(next.cells[first..].iter().map(|&part| part_of(range, part)));
+                next.successors.push(first as u32..next.cells.len() as u32);
+                plan.halves |= next.cells.len() > first + 1;
             }
+            plan.variables.push(next);
         }
+        let clusters = self.tree.0.iter().zip(&self.tuples);
+        plan.counts = parallel::map(threads, clusters, |(cluster, tuples)| {
+            let mut count = 0;
+            plan.children(cluster, tuples, |_, _| count += 1);
+            count
+        });
         plan
     }
 
-    /// Carries out the plan, and bounds the tuples. Returns false if it was interrupted.
-    pub fn renew(&mut self, plan: &Plan, control: &Control) -> bool {
-        self.cells.clone_from(&plan.cells);
-        let (problem, terms, cells) = (self.problem, self.terms, &self.cells);
-        let one = |(cluster, tuples): &mut (&Cluster, &mut Vec<Tuple>)| {
-            for tuple in std::mem::take(*tuples) {
-                let [first, second, third] = plan.options(cluster, &tuple);
-                for a in first {
-                    for b in second.clone() {
-                        tuples.extend(
-                            third.clone().map(|c| Tuple { cells: [a, b, c], ..Tuple::default() }),
-                        );
-                    }
-                }
-            }
-            tuples.shrink_to_fit();
-            bound::tuples(problem, terms, cells, cluster, tuples, control)
-        };
-        // Every cluster is renewed even after an interruption, so that its cells are the new ones.
-        let some = |work: &mut [(&Cluster, &mut Vec<Tuple>)]| {
-            work.iter_mut().map(one).filter(|done| !done).count()
-        };
-        let threads = if plan.tuples > 1000 { control.thread_count() } else { 1 };
-        let mut work: Vec<_> = self.tree.0.iter().zip(&mut self.tuples).collect();
-        let each = work.len().div_ceil(threads);
-        0 == if threads == 1 { some(&mut work) } else { work.par_chunks_mut(each).map(some).sum() }
-    }
-
-    /// The variables that some term reads.
-    fn variables(&self) -> impl Iterator<Item = &usize> {
-        self.tree.0.iter().map(|cluster| &cluster.variables[0])
-    }
-
-    /// The largest size of the boxes that cover what the plan keeps, and their number.
-    pub fn extent(&self, plan: &Plan) -> (f64, usize) {
-        self.variables().fold((0.0, 1), |(size, count), &i| {
-            let sizes = plan.runs(i).map(|range| self.problem.size(i, range));
-            (sizes.fold(size, f64::max), count.saturating_mul(plan.runs(i).count()))
-        })
-    }
-
-    /// Cells of the whole problem that cover what the plan keeps.
-    pub fn remains(&self, plan: &Plan, lower: f64) -> Vec<Cell> {
-        let lists = self.variables().map(|i| {
-            let choices = plan.runs(*i).map(|range| Choice { ranges: vec![range], lower: 0.0 });
-            (std::slice::from_ref(i), choices.collect())
+    /// Carries out the plan, which leaves the tuples with no terms.
+    pub fn refine(&mut self, plan: Plan, threads: usize) -> Vec<Vec<Legacy>> {
+        let clusters = self.tree.0.iter().zip(&mut self.tuples).zip(&plan.counts);
+        let legacies = parallel::map(threads, clusters, |((cluster, tuples), &count)| {
+            let parents = std::mem::replace(tuples, Vec::with_capacity(count));
+            let mut legacies = Vec::with_capacity(count);
+            plan.children(cluster, &parents, |parent, cells| {
+                tuples.push(Tuple { cells, ..Tuple::default() });
+                let need = parent.own + (plan.upper - parent.bound.least()) as f32;
+                let need = if need.is_finite() { need } else { f32::INFINITY };
+                legacies.push(Legacy { least: parent.own, need });
+            });
+            legacies
         });
-        combinations(self.problem.root(), lower, &lists.collect::<Vec<_>>())
+        self.cells = plan.variables.into_iter().map(|next| next.cells).collect();
+        legacies
     }
 }

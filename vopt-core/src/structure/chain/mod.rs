@@ -6,76 +6,125 @@
 //! completion is above the upper bound. The same pass over the cells' centres finds that bound.
 
 mod bound;
+mod family;
 mod grid;
 mod pass;
+mod remains;
 mod sharpen;
 
-use super::Tick;
+use super::affine::Affine;
 use super::terms::Term;
 use super::tree::Tree;
+use super::{MAX_REGIONS, Tick};
 use crate::search::batch::Batch;
 use crate::search::cell::{self, Cell};
 use crate::search::run::Run;
-use grid::{Grid, Tuple};
+use crate::search::strategy::Pace;
+use grid::{Grid, Plan, Tuple};
+use remains::Runs;
 
 /// With at most so many boxes of this size left, the ordinary search may try so many boxes.
 const ATTEMPT: (usize, f64, u64) = (16, 1.0 / 128.0, 48);
 /// The rounds that go on shrinking what is left once the value is narrow enough.
 const POLISHING: u32 = 10;
+/// A round of fewer tuples starts no thread.
+const ALONE: usize = 1000;
+
+/// The bounds that the rounds have reached.
+struct Sums {
+    lower: f64,
+    /// The least sum at the centres that a local search has begun from.
+    searched: f64,
+    local: Pace,
+}
+
+/// Bounds the tuples of a plan, and drops those that it can. `None` if it was interrupted, or no
+/// tuple is left.
+fn round(
+    run: &mut Run<'_>,
+    grid: &mut Grid<'_>,
+    (families, plan): (&[family::Family<'_>], Plan),
+    sums: &mut Sums,
+    threads: usize,
+) -> Option<()> {
+    let (problem, control) = (run.problem, run.control);
+    let legacies = grid.refine(plan, threads);
+    // An error in one term that is a small part of its share of the gap.
+    let gap = (run.shared.upper.get() - sums.lower) / grid.tuples.len() as f64;
+    let negligible = if gap.is_finite() { gap.max(0.0) / 8.0 } else { 0.0 };
+    family::bound_all(families, grid, (&legacies, negligible), control, threads)?;
+    drop(legacies);
+    let upward = pass::upward(grid, control, threads)?;
+    sums.lower = sums.lower.max(upward.lower);
+    let before = run.shared.upper.get();
+    if let Some((cells, sample)) = &upward.best
+        && *sample < problem.within_tolerance_of(sums.searched)
+        && (*sample < before || sums.local.is_due())
+    {
+        sums.searched = *sample;
+        let centres =
+            grid.cells.iter().zip(cells).map(|(ranges, &k)| cell::centre(ranges[k as usize]));
+        let interrupted = || control.interruption().is_some();
+        Batch::new(problem, &run.shared).search_from(centres.collect(), &[], &interrupted);
+        sums.local.record(run.shared.upper.get() < problem.within_tolerance_of(before), 3);
+    }
+    pass::downward(grid, &upward, run.shared.upper.get(), control, threads)
+}
 
 /// Replaces the run's start box with what dynamic programming leaves of it.
 pub(super) fn contract(run: &mut Run<'_>, terms: &[Term], tree: &Tree, tick: &mut Tick<'_>) {
     let (problem, control, clusters) = (run.problem, run.control, tree.0.len());
     let cells = problem.start.iter().map(|&range| vec![range]).collect();
-    let mut grid =
-        Grid { problem, terms, tree, cells, tuples: vec![vec![Tuple::default()]; clusters] };
-    let mut lower = cell::least_lower(run.waiting());
-    let (mut searched, mut polished, mut attempted) = (f64::INFINITY, 0, f64::INFINITY);
-    let mut plan = grid.plan(|_| true);
-    let (most, mut parity) = (control.memory_limit / size_of::<Tuple>(), 0);
-    // A box is as much work as a tuple of each cluster.
-    while plan.halves
-        && plan.tuples <= most
-        && plan.tuples.div_ceil(clusters) as u64 <= run.boxes_allowed()
-        && (polished == 0 || polished <= POLISHING && plan.tuples <= 4096 * clusters)
-        && grid.renew(&plan, control)
-    {
-        run.count(plan.tuples.div_ceil(clusters) as u64, 0);
-        let Some(upward) = pass::upward(&mut grid, control) else { break };
-        lower = lower.max(upward.lower);
-        if let Some((cells, sample)) = &upward.best
-            && *sample < problem.within_tolerance_of(searched)
-        {
-            searched = *sample;
-            let centres =
-                grid.cells.iter().zip(cells).map(|(ranges, &k)| cell::centre(ranges[k as usize]));
-            let interrupted = || control.interruption().is_some();
-            Batch::new(problem, &run.shared).search_from(centres.collect(), &[], &interrupted);
-        }
+    let whole = Tuple { own: f32::NEG_INFINITY, bound: Affine::NOTHING, ..Tuple::default() };
+    let mut grid = Grid { problem, tree, cells, tuples: vec![vec![whole]; clusters] };
+    let families = family::of(tree, terms);
+    let lower = cell::least_lower(run.waiting());
+    let mut sums = Sums { lower, searched: f64::INFINITY, local: Pace::default() };
+    let (mut polished, mut attempted, mut threads) = (0, f64::INFINITY, 1);
+    let (most, mut parity) = (control.memory_limit / Tuple::BYTES, 0);
+    let mut used = grid.used();
+    loop {
         let upper = run.shared.upper.get();
-        if !pass::downward(&mut grid, &upward, upper, control) {
-            break;
-        }
-        polished += u32::from(lower >= problem.within_tolerance_of(upper));
-        plan = grid.plan(|_| true);
-        if plan.tuples > most {
+        let mut plan = grid.plan(&used, |_| true, upper, threads);
+        if plan.tuples() > most {
             // Smaller steps have a lower peak.
             parity ^= 1;
-            plan = grid.plan(|i| i % 2 == parity);
+            plan = grid.plan(&used, |i| i % 2 == parity, upper, threads);
         }
-        let (size, count) = grid.extent(&plan);
-        if count <= ATTEMPT.0 && size < ATTEMPT.1.min(attempted / 8.0) {
-            attempted = size;
-            run.restart(grid.remains(&plan, lower));
-            run.briefly(ATTEMPT.2);
+        // A box is as much work as a tuple of each cluster.
+        let (tuples, boxes) = (plan.tuples(), plan.tuples().div_ceil(clusters) as u64);
+        let polishes = polished == 0 || polished <= POLISHING && boxes <= 4096;
+        if !(plan.halves && tuples <= most && boxes <= run.boxes_allowed() && polishes) {
+            break;
+        }
+        threads = if tuples > ALONE { control.thread_count() } else { 1 };
+        run.count(boxes, 0);
+        let finished = round(run, &mut grid, (&families, plan), &mut sums, threads);
+        used = grid.used();
+        if finished.is_none() {
+            break;
+        }
+        polished += u32::from(sums.lower >= problem.within_tolerance_of(run.shared.upper.get()));
+        let runs = Runs::of(&grid, &used);
+        if runs.size() < ATTEMPT.1.min(attempted / 3.0)
+            && let Some(left) = runs.boxes(ATTEMPT.0, sums.lower)
+        {
+            attempted = runs.size();
+            let allowed = ATTEMPT.2.max(12 * left.len() as u64).max(boxes / 2);
+            run.restart(left);
+            run.briefly(allowed);
             if run.waiting().next().is_none() {
                 return;
             }
         }
-        run.restart([Cell { lower, ..problem.root() }]);
+        run.restart([Cell { lower: sums.lower, ..problem.root() }]);
         tick(run);
     }
-    run.restart(grid.remains(&plan, lower));
+    let runs = Runs::of(&grid, &used);
+    match runs.boxes(MAX_REGIONS, sums.lower) {
+        Some(boxes) => run.restart(boxes),
+        None => run.restart(runs.hull(sums.lower)),
+    }
     if polished > 0 {
         run.stop_polishing();
     }

@@ -1,16 +1,22 @@
 //! Passes least sums up and down the tree of clusters.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::grid::{Grid, Tuple};
+use crate::parallel;
 use crate::search::control::Control;
-use crate::structure::affine::Affine;
+use crate::structure::affine::{Affine, Placement};
 use crate::structure::tree::WIDTH;
+
+/// Threads pay where the clusters have so many tuples each.
+const SHARED_FROM: usize = 512;
 
 /// What one side of the tree adds at least, given the cells of the variables that it shares.
 #[derive(Clone, Copy)]
 struct Entry {
     bound: Affine,
+    /// A constant bound.
+    least: f64,
     /// The least sum at the centres, and the cell of the eliminated variable that gives it.
     sample: (f64, u32),
 }
@@ -20,10 +26,11 @@ struct Entry {
 struct Message {
     /// If at most one variable is shared: by its cell.
     single: Vec<Option<Entry>>,
-    pairs: HashMap<[u32; 2], Option<Entry>>,
+    pairs: FxHashMap<[u32; 2], Option<Entry>>,
 }
 
 impl Message {
+    #[inline]
     fn get(&self, cells: &[u32; WIDTH], places: &[usize]) -> Option<&Entry> {
         match *places {
             [a, b] => self.pairs.get(&[cells[a], cells[b]])?.as_ref(),
@@ -31,59 +38,75 @@ impl Message {
         }
     }
 
+    #[inline]
     fn slot(&mut self, cells: &[u32; WIDTH], places: &[usize]) -> &mut Option<Entry> {
         if let [a, b] = *places {
             return self.pairs.entry([cells[a], cells[b]]).or_default();
         }
         let index = places.first().map_or(0, |&a| cells[a] as usize);
-        self.single.resize(self.single.len().max(index + 1), None);
+        if index >= self.single.len() {
+            self.single.resize(index + 1, None);
+        }
         &mut self.single[index]
     }
 
-    /// The least of `bound` over the tuples that agree at `places`. Each entry takes the slopes of
-    /// its lowest tuple, and a constant that keeps it below all of them.
-    fn of(tuples: &[Tuple], places: &[usize], bound: impl Fn(&Tuple) -> Affine) -> Self {
+    /// The least bound and sample of the tuples that agree at the places `from`, with the slopes
+    /// moved to the places `to`. Each entry takes the slopes of its lowest tuple, and a constant
+    /// that keeps it below all of them.
+    fn of(
+        tuples: &[Tuple],
+        [from, to]: [&[usize]; 2],
+        value: impl Fn(&Tuple) -> (Affine, f64),
+    ) -> Self {
         let mut message = Self::default();
+        let shared = std::array::from_fn(|k| from.contains(&k));
         for tuple in tuples {
-            let bound = bound(tuple);
-            let slopes = bound.gathered(places);
-            let own = Affine {
-                constant: bound.least() + Affine { constant: 0.0, slopes }.reach(),
-                slopes,
+            let (bound, sample) = value(tuple);
+            let own = Entry {
+                bound: bound.roughly_least_but(shared),
+                least: bound.least(),
+                sample: (sample, tuple.cells[0]),
             };
-            let sample = (tuple.sample, tuple.cells[0]);
-            let entry =
-                message.slot(&tuple.cells, places).get_or_insert(Entry { bound: own, sample });
-            if own.constant < entry.bound.constant {
-                entry.bound = own;
+            let entry = message.slot(&tuple.cells, from).get_or_insert(own);
+            if own.bound.constant < entry.bound.constant {
+                entry.bound = own.bound;
             }
-            if sample.0 < entry.sample.0 {
-                entry.sample = sample;
+            if own.least < entry.least {
+                entry.least = own.least;
+            }
+            if sample < entry.sample.0 {
+                entry.sample = own.sample;
             }
         }
         for tuple in tuples {
-            if let Some(entry) = message.slot(&tuple.cells, places) {
-                let tilt = Affine { constant: 0.0, ..entry.bound }.scattered(places);
-                entry.bound.constant =
-                    entry.bound.constant.min(bound(tuple).plus(-1.0, &tilt).least());
+            if let Some(Entry { bound, .. }) = message.slot(&tuple.cells, from) {
+                let least = value(tuple).0.plus(-1.0, &Affine { constant: 0.0, ..*bound }).least();
+                if least < bound.constant {
+                    bound.constant = least;
+                }
             }
+        }
+        let placement = Placement::of(from.iter().copied(), to.iter().copied());
+        for entry in message.single.iter_mut().chain(message.pairs.values_mut()).flatten() {
+            entry.bound = match entry.least > entry.bound.worth() {
+                true => Affine::new(entry.least, [0.0; WIDTH]),
+                false => entry.bound.placed(placement),
+            };
         }
         message
     }
 
-    /// Adds it to each tuple, and drops those for which the other side has nothing.
-    fn add_to(&self, tuples: &mut Vec<Tuple>, places: &[usize]) {
+    /// Adds it to each tuple. Drops those for which the other side has nothing, or that it lifts
+    /// above `upper`.
+    fn add_to(&self, tuples: &mut Vec<Tuple>, places: &[usize], upper: f64) {
         tuples.retain_mut(|tuple| {
             let Some(entry) = self.get(&tuple.cells, places) else { return false };
-            tuple.bound = tuple.bound.plus(1.0, &entry.bound.scattered(places));
+            tuple.bound = tuple.bound.plus(1.0, &entry.bound);
             tuple.sample += entry.sample.0;
-            true
+            tuple.bound.least() <= upper
         });
     }
 }
-
-/// The places of a cluster's shared variables among its own.
-const SHARED: [usize; WIDTH - 1] = [1, 2];
 
 pub(super) struct Upward {
     /// From each cluster to its parent.
@@ -94,60 +117,74 @@ pub(super) struct Upward {
     pub best: Option<(Vec<u32>, f64)>,
 }
 
+fn threads_for(tuples: &[Vec<Tuple>], threads: usize) -> usize {
+    if tuples.iter().any(|tuples| tuples.len() >= SHARED_FROM) { threads } else { 1 }
+}
+
 /// Adds to each tuple the least sum of the clusters below it. `None` if it was interrupted, or no
 /// tuple is left.
-pub(super) fn upward(grid: &mut Grid<'_>, control: &Control) -> Option<Upward> {
+pub(super) fn upward(grid: &mut Grid<'_>, control: &Control, threads: usize) -> Option<Upward> {
     let clusters = &grid.tree.0;
-    let mut messages = Vec::with_capacity(clusters.len());
-    for (k, cluster) in clusters.iter().enumerate() {
+    let mut messages: Vec<Message> = Vec::with_capacity(clusters.len());
+    for wave in grid.tree.waves() {
         control.interruption().is_none().then_some(())?;
-        let message =
-            Message::of(&grid.tuples[k], &SHARED[..cluster.variables.len() - 1], |tuple| {
-                tuple.bound
+        let tuples = &mut grid.tuples[wave.clone()];
+        let threads = threads_for(tuples, threads);
+        let sent =
+            parallel::map(threads, clusters[wave].iter().zip(tuples), |(cluster, tuples)| {
+                for &child in &cluster.children {
+                    messages[child].add_to(tuples, &clusters[child].in_parent, f64::INFINITY);
+                }
+                Message::of(tuples, [cluster.shared(), &cluster.in_parent], |tuple| {
+                    (tuple.bound, tuple.sample)
+                })
             });
-        if let Some(parent) = cluster.parent {
-            message.add_to(
-                &mut grid.tuples[parent],
-                &clusters[parent].places(&cluster.variables[1..]),
-            );
-        }
-        messages.push(message);
+        messages.extend(sent);
     }
     let total = *messages.last()?.get(&[0; WIDTH], &[])?;
     let mut chosen = vec![0; grid.cells.len()];
     for (cluster, message) in clusters.iter().zip(&messages).rev() {
         let cells = std::array::from_fn(|k| cluster.variables.get(k).map_or(0, |&i| chosen[i]));
-        chosen[cluster.variables[0]] =
-            message.get(&cells, &SHARED[..cluster.variables.len() - 1])?.sample.1;
+        chosen[cluster.variables[0]] = message.get(&cells, cluster.shared())?.sample.1;
     }
     let best = total.sample.0.is_finite().then_some((chosen, total.sample.0));
     Some(Upward { messages, lower: total.bound.constant, best })
 }
 
 /// Adds to each tuple the least sum of all other clusters, and drops it if that is above `upper`.
-/// Returns false if it was interrupted.
+/// `None` if it was interrupted.
 pub(super) fn downward(
     grid: &mut Grid<'_>,
     upward: &Upward,
     upper: f64,
     control: &Control,
-) -> bool {
+    threads: usize,
+) -> Option<()> {
     let clusters = &grid.tree.0;
-    for (k, cluster) in clusters.iter().enumerate().rev() {
-        if control.interruption().is_some() {
-            return false;
-        }
-        if let Some(parent) = cluster.parent {
-            let places = clusters[parent].places(&cluster.variables[1..]);
-            // The parent's bound is a sum that has this cluster's message in it.
-            let others = |tuple: &Tuple| match upward.messages[k].get(&tuple.cells, &places) {
-                Some(own) => tuple.bound.plus(-1.0, &own.bound.scattered(&places)),
-                None => Affine::NOTHING,
+    let mut messages: Vec<Option<Message>> = clusters.iter().map(|_| None).collect();
+    for wave in grid.tree.waves().into_iter().rev() {
+        control.interruption().is_none().then_some(())?;
+        let tuples = &mut grid.tuples[wave.clone()];
+        let threads = threads_for(tuples, threads);
+        let jobs = clusters[wave.clone()].iter().zip(tuples).zip(&mut messages[wave]);
+        let sent = parallel::map(threads, jobs, |((cluster, tuples), received)| {
+            match received.take() {
+                Some(message) => message.add_to(tuples, cluster.shared(), upper),
+                None => tuples.retain(|tuple| tuple.bound.least() <= upper),
+            }
+            let to_child = |&k: &usize| {
+                let child = &clusters[k];
+                // A tuple's sums have the child's own message in them.
+                let others =
+                    |tuple: &Tuple| match upward.messages[k].get(&tuple.cells, &child.in_parent) {
+                        Some(own) => (tuple.bound.plus(-1.0, &own.bound), 0.0),
+                        None => (Affine::NOTHING, 0.0),
+                    };
+                (k, Message::of(tuples, [&child.in_parent, child.shared()], others))
             };
-            let message = Message::of(&grid.tuples[parent], &places, others);
-            message.add_to(&mut grid.tuples[k], &SHARED[..places.len()]);
-        }
-        grid.tuples[k].retain(|tuple| tuple.bound.least() <= upper);
+            cluster.children.iter().map(to_child).collect::<Vec<_>>()
+        });
+        sent.into_iter().flatten().for_each(|(k, message)| messages[k] = Some(message));
     }
-    true
+    Some(())
 }

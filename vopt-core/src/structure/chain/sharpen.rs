@@ -3,18 +3,27 @@
 
 use std::collections::BinaryHeap;
 
-use super::bound::worth;
-use crate::Interval;
+use super::bound::{self, Outcome, Ranges};
+use super::grid::Legacy;
 use crate::batch::LANES;
-use crate::eval::{Evaluator, Order};
+use crate::eval::Evaluator;
 use crate::search::cell;
 use crate::search::control::Control;
 use crate::structure::affine::Affine;
 use crate::structure::tree::WIDTH;
+use crate::{Interval, parallel};
 
-type Ranges = [Interval; WIDTH];
+/// A box whose bound is worth raising.
+struct Outlier {
+    number: usize,
+    /// How far.
+    target: f64,
+    /// About the bound that would rule it out. Those furthest below that come first.
+    need: f64,
+    least: f64,
+}
 
-/// A part of a box.
+/// A part of an outlier.
 struct Piece {
     owner: usize,
     ranges: Ranges,
@@ -29,61 +38,29 @@ fn corner(ranges: &Ranges, number: usize) -> Ranges {
     })
 }
 
-/// For each of up to 32 pieces: the natural bound, and about the value at the centre. `None` if the
-/// function is defined nowhere in it. Derivatives are of little use where this is needed.
-fn evaluate(e: &mut Evaluator<'_>, pieces: &[Ranges], results: &mut Vec<Option<(f64, f64)>>) {
-    let mut centres = [[Interval::ZERO; WIDTH]; LANES];
-    for (centre, ranges) in centres.iter_mut().zip(pieces) {
-        *centre = ranges.map(|range| Interval::point(cell::centre(range)));
-    }
-    let [(at, sampled), (over, marks)] = [&centres[..pieces.len()], pieces].map(|boxes| {
-        e.load_boxes(boxes, |_| true);
-        e.evaluate(Order::Value);
-        let (m, jet) = e.machine_and_objective();
-        (*m.column(jet.value), m.marks(jet.value))
-    });
-    results.extend((0..pieces.len()).map(|lane| {
-        let sample = if sampled.defined() >> lane & 1 == 1 { at.hi.0[lane] } else { f64::INFINITY };
-        (marks.empty >> lane & 1 == 0).then_some((over.lo.0[lane], sample))
-    }));
-}
-
-/// Evaluates at most as many pieces as there are boxes.
-pub(super) fn sharpen(
+/// Cuts the pieces that are furthest below their targets, and evaluates at most `budget` parts. No
+/// target stays within `allowed` of a value that is seen.
+fn raise(
     e: &mut Evaluator<'_>,
     boxes: &[Ranges],
-    results: &mut [Option<(Affine, f64)>],
+    outliers: &mut [Outlier],
+    (allowed, budget): (f64, usize),
     control: &Control,
 ) {
-    let error = |result: &Option<(Affine, f64)>| {
-        result.map_or(0.0, |(bound, sample)| sample - bound.constant)
-    };
-    let mut errors: Vec<_> = results.iter().map(error).filter(|error| error.is_finite()).collect();
-    if errors.len() < 2 * LANES {
-        return;
-    }
-    let middle = errors.len() / 2;
-    let allowed = 4.0 * errors.select_nth_unstable_by(middle, f64::total_cmp).1.max(0.0);
-    let mut samples: Vec<_> =
-        results.iter().map(|result| result.map_or(f64::INFINITY, |result| result.1)).collect();
     // Positive doubles are in the order of their bits.
     let (mut pieces, mut doubts) = (Vec::new(), BinaryHeap::new());
-    for (owner, result) in results.iter().enumerate() {
-        if let Some((bound, sample)) =
-            result.filter(|&(_, sample)| sample.is_finite() && error(result) > allowed)
-        {
-            doubts.push(((sample - bound.least()).to_bits(), pieces.len()));
-            pieces.push(Piece { owner, ranges: boxes[owner], least: bound.least() });
-        }
+    for (owner, outlier) in outliers.iter().enumerate() {
+        doubts.push(((outlier.need - outlier.least).to_bits(), owner));
+        pieces.push(Piece { owner, ranges: boxes[outlier.number], least: outlier.least });
     }
-    let (outliers, corners) = (pieces.len(), 1 << e.variables());
-    let (mut parents, mut parts, mut bounds) = (Vec::new(), Vec::new(), Vec::new());
-    for _ in 0..boxes.len() / LANES {
+    let corners = 1 << e.variables();
+    let (mut parents, mut parts, mut outcomes) = (Vec::new(), Vec::new(), Vec::new());
+    for _ in (0..budget / LANES).take_while(|_| control.interruption().is_none()) {
         while parts.len() < LANES
             && let Some((_, index)) = doubts.pop()
         {
             let piece: &mut Piece = &mut pieces[index];
-            if samples[piece.owner] - piece.least > allowed {
+            if piece.least < outliers[piece.owner].target {
                 let least = std::mem::replace(&mut piece.least, f64::INFINITY);
                 parents.extend((0..corners).map(|_| (piece.owner, least)));
                 parts.extend((0..corners).map(|number| corner(&piece.ranges, number)));
@@ -92,31 +69,67 @@ pub(super) fn sharpen(
         if parts.is_empty() {
             break;
         }
-        evaluate(e, &parts, &mut bounds);
-        for (((owner, inherited), ranges), result) in
-            parents.drain(..).zip(parts.drain(..)).zip(bounds.drain(..))
+        bound::evaluate(e, &parts, &mut outcomes);
+        for (((owner, inherited), ranges), outcome) in
+            parents.drain(..).zip(parts.drain(..)).zip(outcomes.drain(..))
         {
-            let Some((bound, sample)) = result else { continue };
-            let least = bound.max(inherited);
-            samples[owner] = samples[owner].min(sample);
-            doubts.extend(
-                Some(samples[owner] - least)
-                    .filter(|&doubt| doubt > allowed)
-                    .map(|doubt| (doubt.to_bits(), pieces.len())),
-            );
+            let Some((bound, sample)) = outcome else { continue };
+            let (least, Outlier { target, need, .. }) =
+                (bound.least().max(inherited), &mut outliers[owner]);
+            *target = target.min(sample - allowed);
+            doubts.extend((least < *target).then(|| ((*need - least).to_bits(), pieces.len())));
             pieces.push(Piece { owner, ranges, least });
         }
-        if control.interruption().is_some() {
-            break;
+    }
+    outliers.iter_mut().for_each(|outlier| outlier.least = f64::INFINITY);
+    for piece in pieces {
+        outliers[piece.owner].least = outliers[piece.owner].least.min(piece.least);
+    }
+}
+
+/// Raises the bounds that lie unusually far below both the value at the centre and the box's need.
+pub(super) fn sharpen<'e>(
+    evaluator: &(impl Fn() -> Evaluator<'e> + Sync),
+    (boxes, legacies): (&[Ranges], &[Legacy]),
+    outcomes: &mut [Outcome],
+    (negligible, budget): (f64, usize),
+    control: &Control,
+    threads: usize,
+) {
+    for (outcome, legacy) in outcomes.iter_mut().zip(legacies) {
+        lift(outcome, legacy.least.into());
+    }
+    let errors = outcomes.iter().flatten().map(|(bound, sample)| sample - bound.constant);
+    let errors = errors.step_by(outcomes.len() / 512 + 1).filter(|error| error.is_finite());
+    let mut errors: Vec<_> = errors.collect();
+    if errors.len() < 2 * LANES {
+        return;
+    }
+    let middle = errors.len() / 2;
+    let allowed = negligible.max(4.0 * *errors.select_nth_unstable_by(middle, f64::total_cmp).1);
+    let mut shares: Vec<Vec<Outlier>> = (0..threads).map(|_| Vec::new()).collect();
+    let mut count = 0;
+    for (number, (outcome, &Legacy { need, .. })) in outcomes.iter().zip(legacies).enumerate() {
+        let Some((bound, sample)) = outcome else { continue };
+        let target = f64::from(need).min(sample - allowed);
+        let need = if need.is_finite() { need.into() } else { target };
+        if sample.is_finite() && bound.constant < target {
+            shares[count % threads].push(Outlier { number, target, need, least: bound.least() });
+            count += 1;
         }
     }
-    let mut lowest = vec![f64::INFINITY; boxes.len()];
-    pieces.iter().for_each(|piece| lowest[piece.owner] = lowest[piece.owner].min(piece.least));
-    for owner in pieces[..outliers].iter().map(|piece| piece.owner) {
-        if let Some((bound, _)) = &mut results[owner]
-            && lowest[owner] > worth(bound)
-        {
-            *bound = Affine::new(lowest[owner], [0.0; WIDTH]);
-        }
+    shares.retain(|share| !share.is_empty());
+    parallel::for_each(threads, shares.iter_mut(), |share| {
+        raise(&mut evaluator(), boxes, share, (allowed, budget / threads), control);
+    });
+    shares.iter().flatten().for_each(|outlier| lift(&mut outcomes[outlier.number], outlier.least));
+}
+
+/// Takes a constant bound, if that is likely to be the better one.
+fn lift(outcome: &mut Outcome, least: f64) {
+    if let Some((bound, _)) = outcome
+        && least > bound.worth()
+    {
+        *bound = Affine::new(least, [0.0; WIDTH]);
     }
 }
