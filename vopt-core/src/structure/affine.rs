@@ -91,6 +91,13 @@ impl Affine {
     }
 }
 
+/// A lower bound on `a + b`, where neither is +∞ and the sum cannot overflow upward.
+#[inline]
+pub(super) fn sum_below(a: f64, b: f64) -> f64 {
+    let sum = a + b;
+    sum - 2.0 * f64::EPSILON * sum.abs()
+}
+
 /// For each place, the slope that goes there, or a number past the last.
 #[derive(Clone, Copy)]
 pub(super) struct Placement([usize; WIDTH]);

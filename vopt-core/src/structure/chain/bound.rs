@@ -11,10 +11,19 @@ use crate::structure::tree::WIDTH;
 
 pub(super) type Ranges = [Interval; WIDTH];
 
-/// A bound on a box, and about the value at its centre; `None` if the function is defined nowhere
-/// in it. That value is infinite if it is not proven defined, and otherwise so small that sums of
-/// such values are never NaN.
-pub(super) type Outcome = Option<(Affine, f64)>;
+/// What is known of a function on a box.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub affine: Affine,
+    /// A constant lower bound, below [`HUGE`].
+    pub least: f64,
+    /// About the value at the centre. It is infinite if that is not proven defined, and otherwise so
+    /// small that sums of such values are never NaN.
+    pub sample: f64,
+}
+
+/// `None` if the function is defined nowhere in the box.
+pub(super) type Outcome = Option<Bounds>;
 
 /// A cell's points are its centre plus this times some t from −1 to 1. Every cluster uses the same.
 pub(super) fn radius(range: Interval) -> f64 {
@@ -95,15 +104,17 @@ pub(super) fn evaluate(e: &mut Evaluator<'_>, boxes: &[Ranges], results: &mut Ve
     taylor.add_remainder(m, over, radii);
     results.extend((0..boxes.len()).map(|lane| {
         let has = |mask: u32| mask >> lane & 1 == 1;
-        let mut best = Affine::new(m.get(over.value, lane).inf(), [0.0; WIDTH]);
+        let mut affine = Affine::new(m.get(over.value, lane).inf(), [0.0; WIDTH]);
+        let mut least = affine.constant;
         for (form, lanes) in [(&mean, marks.continuous()), (&taylor, marks.smooth())] {
-            let bound = form.get(m, lane);
-            if has(lanes & bounded) && bound.worth() > best.worth() {
-                best = bound;
+            if has(lanes & bounded) {
+                let bound = form.get(m, lane);
+                least = least.max(bound.least());
+                affine = if bound.worth() > affine.worth() { bound } else { affine };
             }
         }
         let sample = if has(defined) { m.get(value, lane).sup().max(-HUGE) } else { f64::INFINITY };
-        (!has(marks.empty)).then_some((best, sample))
+        (!has(marks.empty)).then_some(Bounds { affine, least, sample })
     }));
     m.release(position);
 }

@@ -8,7 +8,7 @@ use super::grid::{Grid, Legacy};
 use super::sharpen::sharpen;
 use crate::eval::Evaluator;
 use crate::search::control::Control;
-use crate::structure::affine::Placement;
+use crate::structure::affine::{Placement, sum_below};
 use crate::structure::terms::{self, Term};
 use crate::structure::tree::{Factor, Tree, WIDTH};
 use crate::{Interval, parallel};
@@ -146,13 +146,14 @@ impl Family<'_> {
             for ((_, factor), numbers) in factors {
                 let placement = Placement::of(0.., cluster.places(&factor.variables));
                 for (tuple, &number) in tuples.iter_mut().zip(numbers) {
-                    let Some((bound, sample)) = &outcomes[number as usize] else {
+                    let Some(bounds) = &outcomes[number as usize] else {
                         tuple.sample = f64::NAN;
                         continue;
                     };
-                    tuple.bound = tuple.bound.plus(1.0, &bound.placed(placement));
-                    tuple.sample += sample;
-                    tuple.own = (tuple.bound.least() as f32).next_down();
+                    tuple.bound = tuple.bound.plus(1.0, &bounds.affine.placed(placement));
+                    tuple.floor = sum_below(tuple.floor, bounds.least);
+                    tuple.sample += bounds.sample;
+                    tuple.own = (tuple.least() as f32).next_down();
                 }
             }
         });

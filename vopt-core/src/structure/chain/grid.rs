@@ -18,13 +18,31 @@ pub(super) struct Tuple {
     pub own: f32,
     /// A bound on the cluster's terms. The passes add the rest of the sum to it.
     pub bound: Affine,
+    /// Likewise a constant bound, which is the better one where slopes do not cancel.
+    pub floor: f64,
     /// Likewise about the value at the centres; infinite if that is not proven defined.
     pub sample: f64,
 }
 
 impl Tuple {
-    /// Its memory, with what it needs while it is bounded.
-    pub const BYTES: usize = size_of::<Self>() + size_of::<Legacy>() + size_of::<u32>();
+    /// The first cell of each variable, of which nothing is known.
+    pub const WHOLE: Self = Self {
+        cells: [0; WIDTH],
+        own: f32::NEG_INFINITY,
+        bound: Affine::NOTHING,
+        floor: f64::NEG_INFINITY,
+        sample: 0.0,
+    };
+    /// Its memory, with what it needs while it is bounded. Half as much again goes to the tuples of
+    /// the round before, to messages and to boxes.
+    pub const BYTES: usize = (size_of::<Self>() + size_of::<Legacy>() + size_of::<u32>()) * 3 / 2;
+
+    /// The least value that its bounds allow.
+    #[inline]
+    pub fn least(&self) -> f64 {
+        let least = self.bound.least();
+        if least > self.floor { least } else { self.floor }
+    }
 }
 
 /// What a new tuple knows of its cluster's terms from the tuple that it is part of.
@@ -184,7 +202,7 @@ impl Grid<'_> {
             let mut legacies = Vec::with_capacity(count);
             plan.children(cluster, &parents, |parent, cells| {
                 tuples.push(Tuple { cells, ..Tuple::default() });
-                let need = parent.own + (plan.upper - parent.bound.least()) as f32;
+                let need = parent.own + (plan.upper - parent.least()) as f32;
                 let need = if need.is_finite() { need } else { f32::INFINITY };
                 legacies.push(Legacy { least: parent.own, need });
             });

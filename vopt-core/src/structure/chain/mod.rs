@@ -12,7 +12,6 @@ mod pass;
 mod remains;
 mod sharpen;
 
-use super::affine::Affine;
 use super::terms::Term;
 use super::tree::Tree;
 use super::{MAX_REGIONS, Tick};
@@ -75,8 +74,7 @@ fn round(
 pub(super) fn contract(run: &mut Run<'_>, terms: &[Term], tree: &Tree, tick: &mut Tick<'_>) {
     let (problem, control, clusters) = (run.problem, run.control, tree.0.len());
     let cells = problem.start.iter().map(|&range| vec![range]).collect();
-    let whole = Tuple { own: f32::NEG_INFINITY, bound: Affine::NOTHING, ..Tuple::default() };
-    let mut grid = Grid { problem, tree, cells, tuples: vec![vec![whole]; clusters] };
+    let mut grid = Grid { problem, tree, cells, tuples: vec![vec![Tuple::WHOLE]; clusters] };
     let families = family::of(tree, terms);
     let lower = cell::least_lower(run.waiting());
     let mut sums = Sums { lower, searched: f64::INFINITY, local: Pace::default() };

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::grid::{Grid, Tuple};
 use crate::parallel;
 use crate::search::control::Control;
-use crate::structure::affine::{Affine, Placement};
+use crate::structure::affine::{Affine, Placement, sum_below};
 use crate::structure::tree::WIDTH;
 
 /// Threads pay where the clusters have so many tuples each.
@@ -53,18 +53,14 @@ impl Message {
     /// The least bound and sample of the tuples that agree at the places `from`, with the slopes
     /// moved to the places `to`. Each entry takes the slopes of its lowest tuple, and a constant
     /// that keeps it below all of them.
-    fn of(
-        tuples: &[Tuple],
-        [from, to]: [&[usize]; 2],
-        value: impl Fn(&Tuple) -> (Affine, f64),
-    ) -> Self {
+    fn of(tuples: &[Tuple], [from, to]: [&[usize]; 2], value: impl Fn(&Tuple) -> Tuple) -> Self {
         let mut message = Self::default();
         let shared = std::array::from_fn(|k| from.contains(&k));
         for tuple in tuples {
-            let (bound, sample) = value(tuple);
+            let tuple @ Tuple { bound, sample, .. } = value(tuple);
             let own = Entry {
                 bound: bound.roughly_least_but(shared),
-                least: bound.least(),
+                least: tuple.least(),
                 sample: (sample, tuple.cells[0]),
             };
             let entry = message.slot(&tuple.cells, from).get_or_insert(own);
@@ -80,7 +76,8 @@ impl Message {
         }
         for tuple in tuples {
             if let Some(Entry { bound, .. }) = message.slot(&tuple.cells, from) {
-                let least = value(tuple).0.plus(-1.0, &Affine { constant: 0.0, ..*bound }).least();
+                let least =
+                    value(tuple).bound.plus(-1.0, &Affine { constant: 0.0, ..*bound }).least();
                 if least < bound.constant {
                     bound.constant = least;
                 }
@@ -102,8 +99,9 @@ impl Message {
         tuples.retain_mut(|tuple| {
             let Some(entry) = self.get(&tuple.cells, places) else { return false };
             tuple.bound = tuple.bound.plus(1.0, &entry.bound);
+            tuple.floor = sum_below(tuple.floor, entry.least);
             tuple.sample += entry.sample.0;
-            tuple.bound.least() <= upper
+            tuple.least() <= upper
         });
     }
 }
@@ -135,9 +133,7 @@ pub(super) fn upward(grid: &mut Grid<'_>, control: &Control, threads: usize) -> 
                 for &child in &cluster.children {
                     messages[child].add_to(tuples, &clusters[child].in_parent, f64::INFINITY);
                 }
-                Message::of(tuples, [cluster.shared(), &cluster.in_parent], |tuple| {
-                    (tuple.bound, tuple.sample)
-                })
+                Message::of(tuples, [cluster.shared(), &cluster.in_parent], |tuple| *tuple)
             });
         messages.extend(sent);
     }
@@ -148,7 +144,7 @@ pub(super) fn upward(grid: &mut Grid<'_>, control: &Control, threads: usize) -> 
         chosen[cluster.variables[0]] = message.get(&cells, cluster.shared())?.sample.1;
     }
     let best = total.sample.0.is_finite().then_some((chosen, total.sample.0));
-    Some(Upward { messages, lower: total.bound.constant, best })
+    Some(Upward { messages, lower: total.bound.constant.max(total.least), best })
 }
 
 /// Adds to each tuple the least sum of all other clusters, and drops it if that is above `upper`.
@@ -170,15 +166,19 @@ pub(super) fn downward(
         let sent = parallel::map(threads, jobs, |((cluster, tuples), received)| {
             match received.take() {
                 Some(message) => message.add_to(tuples, cluster.shared(), upper),
-                None => tuples.retain(|tuple| tuple.bound.least() <= upper),
+                None => tuples.retain(|tuple| tuple.least() <= upper),
             }
             let to_child = |&k: &usize| {
                 let child = &clusters[k];
                 // A tuple's sums have the child's own message in them.
                 let others =
                     |tuple: &Tuple| match upward.messages[k].get(&tuple.cells, &child.in_parent) {
-                        Some(own) => (tuple.bound.plus(-1.0, &own.bound), 0.0),
-                        None => (Affine::NOTHING, 0.0),
+                        Some(own) if own.least.is_finite() => Tuple {
+                            bound: tuple.bound.plus(-1.0, &own.bound),
+                            floor: sum_below(tuple.floor, -own.least),
+                            ..*tuple
+                        },
+                        _ => Tuple { cells: tuple.cells, ..Tuple::WHOLE },
                     };
                 (k, Message::of(tuples, [&child.in_parent, child.shared()], others))
             };

@@ -3,7 +3,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::bound::{self, Outcome, Ranges};
+use super::bound::{self, Bounds, Outcome, Ranges};
 use super::grid::Legacy;
 use crate::batch::LANES;
 use crate::eval::Evaluator;
@@ -73,10 +73,10 @@ fn raise(
         for (((owner, inherited), ranges), outcome) in
             parents.drain(..).zip(parts.drain(..)).zip(outcomes.drain(..))
         {
-            let Some((bound, sample)) = outcome else { continue };
+            let Some(bounds) = outcome else { continue };
             let (least, Outlier { target, need, .. }) =
-                (bound.least().max(inherited), &mut outliers[owner]);
-            *target = target.min(sample - allowed);
+                (bounds.least.max(inherited), &mut outliers[owner]);
+            *target = target.min(bounds.sample - allowed);
             doubts.extend((least < *target).then(|| ((*need - least).to_bits(), pieces.len())));
             pieces.push(Piece { owner, ranges, least });
         }
@@ -99,7 +99,7 @@ pub(super) fn sharpen<'e>(
     for (outcome, legacy) in outcomes.iter_mut().zip(legacies) {
         lift(outcome, legacy.least.into());
     }
-    let errors = outcomes.iter().flatten().map(|(bound, sample)| sample - bound.constant);
+    let errors = outcomes.iter().flatten().map(|bounds| bounds.sample - bounds.affine.constant);
     let errors = errors.step_by(outcomes.len() / 512 + 1).filter(|error| error.is_finite());
     let mut errors: Vec<_> = errors.collect();
     if errors.len() < 2 * LANES {
@@ -110,11 +110,11 @@ pub(super) fn sharpen<'e>(
     let mut shares: Vec<Vec<Outlier>> = (0..threads).map(|_| Vec::new()).collect();
     let mut count = 0;
     for (number, (outcome, &Legacy { need, .. })) in outcomes.iter().zip(legacies).enumerate() {
-        let Some((bound, sample)) = outcome else { continue };
+        let Some(Bounds { affine, least, sample }) = *outcome else { continue };
         let target = f64::from(need).min(sample - allowed);
         let need = if need.is_finite() { need.into() } else { target };
-        if sample.is_finite() && bound.constant < target {
-            shares[count % threads].push(Outlier { number, target, need, least: bound.least() });
+        if sample.is_finite() && affine.constant.max(least) < target {
+            shares[count % threads].push(Outlier { number, target, need, least });
             count += 1;
         }
     }
@@ -125,11 +125,13 @@ pub(super) fn sharpen<'e>(
     shares.iter().flatten().for_each(|outlier| lift(&mut outcomes[outlier.number], outlier.least));
 }
 
-/// Takes a constant bound, if that is likely to be the better one.
+/// Takes in a constant bound.
 fn lift(outcome: &mut Outcome, least: f64) {
-    if let Some((bound, _)) = outcome
-        && least > bound.worth()
-    {
-        *bound = Affine::new(least, [0.0; WIDTH]);
+    if let Some(bounds) = outcome {
+        let level = Affine::new(least, [0.0; WIDTH]);
+        bounds.least = bounds.least.max(level.constant);
+        if level.constant > bounds.affine.worth() {
+            bounds.affine = level;
+        }
     }
 }
