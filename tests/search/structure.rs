@@ -28,7 +28,7 @@ fn the_egg_holder_and_rana_in_chains() {
     for (count, value) in [(5, "-3719.7248363"), (10, "-8291.2400675"), (20, "-17455.8708536")] {
         assert_value(&egg_holder::minimize_global(cube(-512.0, 512.0, count)).unwrap(), value);
     }
-    for (count, value) in [(5, "-2046.8320657"), (7, "-3070.2475210")] {
+    for (count, value) in [(5, "-2046.8320657"), (7, "-3070.2475210"), (50, "-25073.6798092")] {
         assert_value(&rana::minimize_global(cube(-512.0, 512.0, count)).unwrap(), value);
     }
 }
@@ -104,16 +104,67 @@ fn random_graphs_give_the_same_answers_with_and_without_structure() {
             let search = network::search(cube(-2.0, 2.0, count), &links).structure(structure);
             if round % 3 == 0 { search.maximize() } else { search.minimize() }.unwrap()
         });
-        assert!(
-            !on.value.disjoint(off.value) && on.is_within_tolerance() && off.is_within_tolerance(),
-            "{round}: {on}\n{off}"
-        );
-        let meet = |a: &vopt::Region, b: &vopt::Region| {
-            a.bounds.iter().zip(&b.bounds).all(|(a, &b)| !a.disjoint(b))
+        assert_agree(&on, &off);
+    }
+}
+
+/// The values meet, and a minimizer that one result proves is in a region of the other.
+#[track_caller]
+fn assert_agree(on: &Optimum, off: &Optimum) {
+    let both = format!("{on}\n{off}");
+    assert!(on.is_within_tolerance() && off.is_within_tolerance(), "{both}");
+    assert!(!on.value.disjoint(off.value), "{both}");
+    let meet = |a: &vopt::Region, b: &vopt::Region| {
+        a.bounds.iter().zip(&b.bounds).all(|(a, &b)| !a.disjoint(b))
+    };
+    assert!(on.regions.iter().any(|a| off.regions.iter().any(|b| meet(a, b))), "{both}");
+    for (one, other) in [(on, off), (off, on)] {
+        for region in one.regions.iter().filter(|region| region.is_unique()) {
+            assert!(other.regions.iter().any(|other| meet(region, other)), "{both}");
+        }
+    }
+}
+
+/// Each term is a square, which vanishes where its first variable is ±1 and equals the second.
+#[objective]
+fn ring(x: &[f64]) -> f64 {
+    let mut sum = 0.0;
+    for i in 0..x.len() {
+        let (a, b) = (x[i], x[(i + 1) % x.len()]);
+        sum += ((a * a - 1.0).powi(2) + (a - b).powi(2)) * (2.0 + (5.0 * a * b).sin());
+    }
+    sum
+}
+
+#[test]
+fn a_ring_keeps_both_its_minimizers() {
+    let best = ring::minimize_global(cube(-2.0, 2.5, 16)).unwrap();
+    assert_value(&best, "0");
+    assert_unique(&best, &[[-1.0; 16], [1.0; 16]], 0.0);
+}
+
+/// The terms share their code, but not their data or the order of their variables.
+#[objective]
+fn alike(x: &[f64], #[param] terms: &[(usize, usize, f64)]) -> f64 {
+    let mut sum = 0.0;
+    for &(i, j, shift) in terms {
+        sum += (x[i] + shift) * (3.0 * x[j] + x[i]).sin() + (x[i] - 0.5 * x[j]).abs().sqrt();
+    }
+    sum
+}
+
+#[test]
+fn terms_that_only_look_alike_are_kept_apart() {
+    let mut random = Pcg64Mcg::seed_from_u64(4);
+    for _ in 0..12 {
+        let link = |i: usize| {
+            let shift = [0.5, -1.0][random.random_range(0..2)];
+            if random.random() { (i, i + 1, shift) } else { (i + 1, i, shift) }
         };
-        assert!(
-            on.regions.iter().any(|a| off.regions.iter().any(|b| meet(a, b))),
-            "{round}: {on}\n{off}"
-        );
+        let terms: Vec<_> = (0..3).map(link).collect();
+        let bounds = [(); 4].map(|()| -3.0..=[3.0, 2.0][random.random_range(0..2)]);
+        let [on, off] = [true, false]
+            .map(|on| alike::search(bounds.clone(), &terms).structure(on).minimize().unwrap());
+        assert_agree(&on, &off);
     }
 }

@@ -142,3 +142,53 @@ impl Pool {
         self.urgent.cells.iter().flatten().chain(&self.later).chain(&self.converging)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{double, seeded};
+
+    fn filled(count: u32) -> (Pool, Vec<f64>) {
+        let (mut random, mut pool) = (seeded(1), Pool::default());
+        let mut bounds: Vec<_> = (1..count).map(|_| double(&mut random)).collect();
+        bounds.push(f64::NEG_INFINITY);
+        for (depth, &lower) in (0..).zip(&bounds) {
+            let cell = Cell {
+                lower,
+                depth,
+                regular: depth % 3 == 0,
+                ..Cell::new([].into_iter().collect())
+            };
+            pool.push(cell, 2.0);
+        }
+        bounds.sort_by(f64::total_cmp);
+        (pool, bounds)
+    }
+
+    #[test]
+    fn urgent_cells_come_by_their_bounds() {
+        let (mut pool, bounds) = filled(500);
+        let mut taken = Vec::new();
+        pool.take(500, (2.0, f64::INFINITY), &mut taken, |_| panic!("none is cut off"));
+        let urgent = bounds.into_iter().filter(|&lower| lower < 2.0);
+        assert!(taken.iter().map(|cell| cell.lower).eq(urgent));
+    }
+
+    #[test]
+    fn no_cell_at_or_below_the_upper_bound_is_lost() {
+        for upper in [-1.0, 0.0, 3.0] {
+            let (mut pool, bounds) = filled(500);
+            let mut cells = pool.spare(20);
+            pool.prune(upper + 1.0);
+            while pool.waiting_count() > 0 {
+                let mut taken = Vec::new();
+                pool.take(7, (-2.0, upper), &mut taken, |cell| assert!(cell.lower > upper));
+                cells.extend(taken.into_iter().chain(pool.spare(1)));
+            }
+            cells.retain(|cell| cell.lower <= upper);
+            cells.sort_by(|a, b| a.lower.total_cmp(&b.lower));
+            let wanted = bounds.into_iter().filter(|&lower| lower <= upper);
+            assert!(cells.iter().map(|cell| cell.lower).eq(wanted));
+        }
+    }
+}

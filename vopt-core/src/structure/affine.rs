@@ -112,6 +112,8 @@ impl Placement {
 
 #[cfg(test)]
 mod tests {
+    use rand::Rng;
+
     use super::*;
     use crate::linalg::dot;
     use crate::testing::{double, scaled, seeded};
@@ -144,5 +146,36 @@ mod tests {
                 assert_eq!(least, f64::NEG_INFINITY);
             }
         }
+    }
+
+    #[test]
+    fn a_part_is_ruled_out_only_if_it_lies_above() {
+        let (mut random, mut ruled_out) = (seeded(4), 0);
+        for round in 0..scaled(20_000) {
+            let bound = Affine::new(double(&mut random), [(); 3].map(|()| double(&mut random)));
+            if bound.constant == f64::NEG_INFINITY {
+                continue;
+            }
+            let t = [(); 3].map(|()| random.random_range(-1.0..=1.0));
+            let entries = [[bound.constant].as_slice(), &bound.slopes].concat();
+            let exact = dot(&entries, &[1.0, t[0], t[1], t[2]]);
+            let lifts = (0..3).map(|k| Affine::lift(bound.slopes[k], Interval::point(t[k])));
+            let lifts: f64 = lifts.sum();
+            assert!(lifts <= bound.room_below(exact.sup()), "{round}: {bound:?} {t:?}");
+            let below = exact.inf() - 1e-14 * (bound.constant.abs() + bound.reach()) - 1e-300;
+            ruled_out += usize::from(lifts > bound.room_below(below));
+        }
+        assert!(ruled_out > scaled(15_000));
+    }
+
+    #[test]
+    fn a_sum_of_constants_rounds_down() {
+        let mut random = seeded(5);
+        for _ in 0..scaled(20_000) {
+            let [a, b] = [(); 2].map(|()| double(&mut random).clamp(-HUGE, HUGE));
+            let (sum, exact) = (sum_below(a, b), dot(&[a, b], &[1.0, 1.0]).inf());
+            assert!(sum <= exact && exact - sum <= 1e-15 * exact.abs() + 1e-320, "{a} {b}");
+        }
+        assert_eq!(sum_below(f64::NEG_INFINITY, 1.0), f64::NEG_INFINITY);
     }
 }

@@ -1,6 +1,7 @@
 //! The marks and the reverse operations, on every back end.
 
 mod marks;
+mod narrow;
 mod reverse;
 
 use super::{Machine, Reg};
