@@ -3,6 +3,7 @@
 mod checkpoint;
 mod constraints;
 mod critical;
+mod exact;
 mod fits;
 #[cfg(feature = "inari")]
 mod inari;
