@@ -12,5 +12,6 @@ mod data;
 mod helpers;
 mod iterators;
 mod loops;
+mod meaning;
 mod methods;
 mod vectors;

@@ -168,3 +168,18 @@ fn terms_that_only_look_alike_are_kept_apart() {
         assert_agree(&on, &off);
     }
 }
+
+#[test]
+fn a_variable_that_no_term_reads_is_not_cut() {
+    #[objective]
+    fn cusps(x: &[f64]) -> f64 {
+        (0..20).map(|i| (x[i + 1] - x[i]).powi(2) + (x[i] - 0.3).abs().sqrt()).sum()
+    }
+    let search = cusps::search(cube(-2.0, 3.0, 22)).threads(1).tolerance(1e-4);
+    let best = search.minimize().unwrap();
+    assert!(best.is_complete() && best.is_within_tolerance() && best.value.contains(0.0), "{best}");
+    for end in [-2.0, 3.0] {
+        let point = [[0.3; 21].as_slice(), &[end]].concat();
+        assert!(best.regions.iter().any(|region| near(&region.bounds, &point, 1e-16)), "{best}");
+    }
+}

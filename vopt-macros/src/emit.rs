@@ -6,8 +6,8 @@ use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::VisitMut;
 use syn::{ConstParam, Error, Ident, ItemFn, Lifetime, Type, parse_quote};
 
-use crate::lower::{Driver, lower};
-use crate::parse::{Argument, Function, Kind, check_size, mentions};
+use crate::lower::{Callee, Driver, lower};
+use crate::parse::{Argument, Function, Kind, check_size, check_words, mentions};
 use crate::shape::{Length, Shape, bare, referent, sequence};
 
 /// The shortcuts for `search(..).task()`: on what, their name, the task, its result and the doc.
@@ -34,6 +34,7 @@ pub fn expand(kind: Kind, attribute: TokenStream, item: TokenStream) -> TokenStr
     }
     let function = Function::new(kind, parsed, &mut errors);
     let signature_is_sound = errors.is_empty();
+    check_words(&function.item, &mut errors);
     let driver = Some(lower(&function, &mut errors)).filter(|_| errors.is_empty());
     let is_method = function.item.sig.receiver().is_some();
     let emitter = Emitter { function: &function, vopt: crate_path(), signature_is_sound };
@@ -77,6 +78,15 @@ impl VisitMut for NameLifetimes {
     }
 }
 
+fn default(constant: &ConstParam) -> TokenStream {
+    if Shape::of(&constant.ty) == Shape::Bool { quote!(false) } else { quote!(0) }
+}
+
+/// The associated constant with the default of a const generic.
+fn default_name(index: usize) -> Ident {
+    format_ident!("__G{index}")
+}
+
 struct Emitter<'a> {
     function: &'a Function,
     vopt: TokenStream,
@@ -94,10 +104,7 @@ impl Emitter<'_> {
         let name = &sig.ident;
         let conditions: Vec<_> = attrs.iter().filter(|attr| attr.path().is_ident("cfg")).collect();
         let (names, types): (Vec<_>, Vec<_>) = self.constants().map(|c| (&c.ident, &c.ty)).unzip();
-        let defaults = types.iter().map(|ty| match Shape::of(ty) {
-            Shape::Bool => quote!(false),
-            _ => quote!(0),
-        });
+        let defaults = self.constants().map(default);
         let is_helper = self.function.kind == Kind::Function;
         let doc = format!("The searches on the function [`{name}()`].");
         let doc = if is_helper { quote!(#[doc(hidden)]) } else { quote!(#[doc = #doc]) };
@@ -106,13 +113,14 @@ impl Emitter<'_> {
             Some(driver) => (driver.imports.clone(), driver.callees.clone()),
             None => Default::default(),
         };
-        let call = self.call(driver);
+        let callees = callees.iter().map(|callee| &callee.path);
+        let (identity, call) = (self.identity(driver.is_some()), self.call(driver));
         let allow = quote! {
             #[allow(unused, non_snake_case, non_camel_case_types, non_upper_case_globals)]
             #[allow(unreachable_pub, unused_qualifications, unused_results, trivial_numeric_casts)]
             #[allow(missing_debug_implementations, missing_copy_implementations, private_interfaces)]
             #[allow(single_use_lifetimes, unused_lifetimes, irrefutable_let_patterns)]
-            #[allow(unconditional_panic, arithmetic_overflow, unused_comparisons)]
+            #[allow(non_local_definitions, overflowing_literals, unconditional_panic, arithmetic_overflow, unused_comparisons)]
             #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
         };
         quote! {
@@ -133,7 +141,39 @@ impl Emitter<'_> {
                         #(<#callees>::__VOPT_CANNOT_ENCLOSE_RECURSION;)*
                     };
                 }
+                #identity
                 <#name>::__VOPT_CANNOT_ENCLOSE_RECURSION
+            };
+        }
+    }
+
+    /// `__is`, which tells whether a function is this one. A caller finds the driver by the type's
+    /// name, and a function without the attribute can hide an imported one and leave its type visible.
+    fn identity(&self, has_driver: bool) -> TokenStream {
+        let Function { item, arguments, .. } = self.function;
+        let (name, output) = (&item.sig.ident, &item.sig.output);
+        let (names, types): (Vec<_>, Vec<_>) = self.constants().map(|c| (&c.ident, &c.ty)).unzip();
+        let (defaults, public) =
+            (self.constants().map(default), (0..names.len()).map(default_name));
+        let (inputs, lifetimes) = (arguments.iter().map(|a| &a.ty), item.sig.generics.lifetimes());
+        // The bound fixes the const generics that a call leaves to be inferred.
+        let bound = (has_driver && !names.is_empty())
+            .then(|| quote!(::core::ops::Fn(#(#inputs),*) #output));
+        let body = match has_driver {
+            true => {
+                quote!(::core::any::type_name::<__F>() == ::core::any::type_name_of_val(&#name::<#(#names),*>))
+            }
+            false => quote!(true),
+        };
+        quote! {
+            const _: () = {
+                #(const #names: #types = #defaults;)*
+                impl #name {
+                    #(#[doc(hidden)] pub const #public: #types = #names;)*
+                    #[doc(hidden)]
+                    #[inline]
+                    pub fn __is<#(#lifetimes,)* __F: #bound>(_: __F) -> bool { #body }
+                }
             };
         }
     }
@@ -191,7 +231,11 @@ impl Emitter<'_> {
         let inferred = self.constants().filter(|constant| is_inferred(constant));
         let lifetimes = item.sig.generics.lifetimes();
         let body = driver.map_or(quote!(::core::unreachable!()), |driver| {
-            let Driver { imports, blocks, body, .. } = driver;
+            let Driver { imports, blocks, body, callees } = driver;
+            let callees = callees.iter().map(|Callee { path, generics }| {
+                let generics = (0..*generics).map(default_name);
+                quote!(__cx.check_callee(<#path>::__is(#path::<#({ <#path>::#generics }),*>));)
+            });
             let values = self.constants().enumerate().map(|(index, constant)| {
                 let (name, ty) = (&constant.ident, &constant.ty);
                 let value = match (is_inferred(constant), self.length_named(name), Shape::of(ty)) {
@@ -208,7 +252,7 @@ impl Emitter<'_> {
             let check = (data != 0).then(|| quote!(__cx.check_data(__varying & #data);));
             quote! {
                 use #vopt::__private::{self as __rt, Op as __Op};
-                #imports #blocks #check #(#values)* #body
+                #imports #blocks #(#callees)* #check #(#values)* #body
             }
         });
         quote! {

@@ -2,8 +2,9 @@
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
+use syn::ext::IdentExt;
 use syn::visit_mut::VisitMut;
-use syn::{Error, Expr, FnArg, GenericParam, Ident, ItemFn, Pat, ReturnType, Type};
+use syn::{Error, Expr, FnArg, GenericParam, Ident, ItemFn, Lit, Pat, ReturnType, Type};
 
 use crate::shape::{Length, Shape, referent, sequence};
 
@@ -77,13 +78,43 @@ pub fn check_size(tokens: &TokenStream) -> Result<(), Error> {
     Ok(())
 }
 
+/// Refuses `#[cfg]`, which the compiler applies only after this macro, and `f32` in the body.
+pub fn check_words(item: &ItemFn, errors: &mut Vec<Error>) {
+    const CFG: &str = "vopt cannot tell whether this holds; put `#[cfg]` on a whole `#[function]`";
+    const SINGLE: &str = "`f32` rounds in a way that vopt does not enclose; stay in `f64`";
+    let mut waiting =
+        vec![(item.block.to_token_stream(), true), (item.sig.to_token_stream(), false)];
+    while let Some((tokens, in_body)) = waiting.pop() {
+        let mut in_attribute = false;
+        for token in tokens {
+            let is_single = match &token {
+                TokenTree::Group(group) if in_attribute => {
+                    errors.extend(mentions(group, "cfg").then(|| Error::new(group.span(), CFG)));
+                    false
+                }
+                TokenTree::Group(group) => {
+                    waiting.push((group.stream(), in_body));
+                    false
+                }
+                TokenTree::Literal(literal) => Lit::new(literal.clone()).suffix() == "f32",
+                other => other.to_string() == "f32",
+            };
+            errors.extend((is_single && in_body).then(|| Error::new(token.span(), SINGLE)));
+            in_attribute = matches!(&token, TokenTree::Punct(mark)
+                if mark.as_char() == '#' || in_attribute && mark.as_char() == '!');
+        }
+    }
+}
+
 /// Whether the identifier occurs among the tokens.
 pub fn mentions(tokens: &impl ToTokens, name: &str) -> bool {
     let mut waiting = vec![tokens.to_token_stream()];
     while let Some(tokens) = waiting.pop() {
         for token in tokens {
             match token {
-                TokenTree::Ident(ident) if ident == name => return true,
+                TokenTree::Ident(ident) if ident.unraw() == name.trim_start_matches("r#") => {
+                    return true;
+                }
                 TokenTree::Group(group) => waiting.push(group.stream()),
                 _ => {}
             }

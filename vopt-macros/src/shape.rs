@@ -32,6 +32,16 @@ pub fn is_integer(name: &str) -> bool {
     matches!(name.strip_prefix(['i', 'u']), Some("8" | "16" | "32" | "64" | "128" | "size"))
 }
 
+/// The name of a type whose shape is [`Shape::Int`].
+pub fn integer_name(ty: &Type) -> String {
+    named(ty).map(|(name, _)| name).unwrap_or_default()
+}
+
+/// The length in the name of one of nalgebra's types from `Vector1` to `Vector6`.
+pub fn vector_length(name: &str) -> Option<usize> {
+    name.strip_prefix("Vector")?.parse().ok().filter(|count| (1..=6).contains(count))
+}
+
 /// A type without the parentheses and invisible groups around it.
 pub fn bare(mut ty: &Type) -> &Type {
     loop {
@@ -95,7 +105,7 @@ pub fn sequence(ty: &Type) -> Option<(&Type, Length)> {
         ("Vec" | "DVector", None) => Length::Open,
         ("SVector", Some(length)) => Length::Fixed(syn::parse2(quote::quote!(#length)).ok()?),
         (_, None) => {
-            let count = name.strip_prefix("Vector")?.parse::<usize>().ok()?;
+            let count = vector_length(&name)?;
             Length::Fixed(syn::parse_quote!(#count))
         }
         _ => return None,

@@ -25,6 +25,7 @@ pub struct Source {
     /// The full paths that each name is imported from. `*` stands for every glob.
     imports: HashMap<String, Vec<Vec<String>>>,
     constants: HashSet<String>,
+    macros: HashSet<String>,
     /// For each function, whether one of that name has an attribute.
     functions: HashMap<String, bool>,
 }
@@ -70,6 +71,9 @@ impl Source {
             match pair[0] {
                 "use" => source.import(&words[at + 1..]),
                 "const" | "static" => _ = source.constants.insert(pair[1].to_owned()),
+                "macro_rules" => {
+                    source.macros.extend(words.get(at + 2).map(|&name| name.to_owned()))
+                }
                 "fn" => {
                     let mut before = words[..at].iter().rev();
                     let marked = before.find(|word| ["]", "}", "{", ";"].contains(word));
@@ -132,6 +136,17 @@ impl Source {
             None if !own && Literal::named(name).is_some() => Meaning::Unknown,
             None => Meaning::Other,
         }
+    }
+
+    /// Whether the file declares or imports a constant or a function of this name.
+    pub fn may_declare(&self, name: &str) -> bool {
+        self.constants.contains(name)
+            || self.functions.contains_key(name)
+            || !self.paths(name).is_empty()
+    }
+
+    pub fn defines_macro(&self, name: &str) -> bool {
+        self.macros.contains(name)
     }
 
     /// Whether this name can only be a function without an attribute.

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::{Block, Handle, IDENTITY, Literal, Real};
+use super::{Block, Handle, IDENTITY, Literal, Real, Whole};
 use crate::Error;
 
 /// What a result of the function is.
@@ -95,8 +95,8 @@ impl<'a> Context<'a> {
     pub fn output(&self, role: Role, value: &Real) {
         if self.guarded.get() {
             self.unsupported(
-                "a function with `subject_to!` is called under a condition on the variables; \
-                 call it before the `if`",
+                "a function with `subject_to!` is called under a condition on the variables, or in \
+                 an iterator that may drop items; call it before the `if`, or in a `for` loop",
             );
         }
         self.sink.borrow_mut().output(role, value);
@@ -122,6 +122,36 @@ impl<'a> Context<'a> {
                  remove the `#[param]`",
             );
         }
+    }
+
+    /// Checks that a helper's name means the function whose driver is called.
+    #[inline]
+    pub fn check_callee(&self, is_same: bool) {
+        if !is_same {
+            self.unsupported(
+                "a function without `#[function]` is called, and hides an imported one of its \
+                 name; mark it, or rename it",
+            );
+        }
+    }
+
+    /// An operation on integers, whose result must be the one that it has on `wide` ones.
+    #[inline]
+    pub fn exactly<A: Whole, B: Whole, R: Whole>(
+        &self,
+        a: A,
+        b: B,
+        operation: impl FnOnce(A, B) -> R,
+        wide: impl FnOnce(i128, i128) -> i128,
+    ) -> R {
+        let (exact, result) = (wide(a.wide(), b.wide()), operation(a, b));
+        if result.wide() != exact {
+            self.unsupported(
+                "arithmetic on integers overflows; give a literal its type, such as `1u64`, or \
+                 use a `wrapping_` method",
+            );
+        }
+        result
     }
 
     /// Checks two arrays that are combined element by element.

@@ -12,7 +12,9 @@ mod survey;
 
 pub use block::{Block, Constant, Literal, Output};
 pub use context::{Context, Role, Sum};
-pub use real::{Array, Either, IntoArray, Lift, Number, Real, Scalar, array, double};
+pub use real::{
+    Array, Either, IntoArray, Lift, Number, Real, Scalar, Whole, array, double, standard_function,
+};
 
 pub(crate) use block::{IDENTITY, NEGATION};
 pub(crate) use context::Sink;

@@ -43,6 +43,9 @@ pub fn double(value: f64) -> f64 {
     value
 }
 
+/// Checks that a function which is named like a standard one is that one.
+pub fn standard_function<F>(_written: &F, _standard: &F) {}
+
 impl Real {
     /// A number that the source spells.
     pub const fn literal(literal: &'static Literal) -> Self {
@@ -212,8 +215,29 @@ impl Scalar for f32 {
     }
 }
 
+/// What the driver does integer arithmetic on.
+#[diagnostic::on_unimplemented(message = "vopt expects an integer here, and found `{Self}`")]
+pub trait Whole {
+    /// Its value, modulo 2¹²⁸.
+    fn wide(&self) -> i128;
+}
+
+impl<T: Whole> Whole for &T {
+    #[inline]
+    fn wide(&self) -> i128 {
+        (**self).wide()
+    }
+}
+
 macro_rules! integers {
     ($($type:ty)*) => {$(
+        impl Whole for $type {
+            #[inline]
+            fn wide(&self) -> i128 {
+                *self as i128
+            }
+        }
+
         impl Scalar for $type {
             #[inline]
             fn cast(&self) -> Real {

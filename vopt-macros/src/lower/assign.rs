@@ -8,9 +8,10 @@ use quote::quote;
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprAssign, ExprBinary, Member, UnOp};
 
-use super::expr::{COORDINATES, inner};
+use super::expr::inner;
+use super::index::COORDINATES;
 use super::value::{Rust, Value};
-use super::{Lowering, VarId};
+use super::{Lowering, VarId, integer};
 use crate::graph::Id;
 use crate::shape::Shape;
 
@@ -31,13 +32,11 @@ impl Place {
     pub fn then(&self, step: Step) -> Self {
         Self { var: self.var, steps: self.steps.iter().cloned().chain([step]).collect() }
     }
+}
 
-    /// A mutable reference to a field of a tuple, or to an element.
-    pub fn part(&self, k: usize, is_field: bool) -> Value {
-        Value::Place(
-            self.then(if is_field { Step::Field(k) } else { Step::Index(Value::index(k)) }).into(),
-        )
-    }
+/// Whether an expression names something that outlives it.
+pub fn is_place(expr: &Expr) -> bool {
+    matches!(inner(expr), Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_))
 }
 
 /// The shape of a container that also holds `part` at the end of `steps`.
@@ -98,6 +97,7 @@ impl Lowering<'_> {
             }
             Expr::Index(index) => {
                 let (base, at) = (self.target(&index.expr), self.position(&index.index));
+                integer::unify(&at, &Value::index(0));
                 return base
                     .filter(|_| !at.is_refused())
                     .map(|base| base.then(Step::Index(self.settle(at))));
@@ -131,22 +131,57 @@ impl Lowering<'_> {
             return self.target(&reference.expr);
         }
         let place = self.place(expr)?;
-        match &self.state.vars[place.var].value {
-            Value::Place(behind) if place.steps.is_empty() => Some((**behind).clone()),
-            Value::Refused => None,
+        match self.peek(&place) {
+            Some(Value::Place(behind)) => Some((**behind).clone()),
+            Some(Value::Refused) => None,
             _ => Some(place),
         }
     }
 
+    /// The value at a place, if the macro follows the parts on the way one by one.
+    fn peek(&self, place: &Place) -> Option<&Value> {
+        place.steps.iter().try_fold(&self.state.vars[place.var].value, |whole, step| {
+            match (step, whole) {
+                (&Step::Index(Value::Int(k, _)), Value::Array(items, _)) => items.get(k as usize),
+                (&Step::Field(k), Value::Tuple(items)) => items.get(k),
+                (_, Value::Refused) => Some(whole),
+                _ => None,
+            }
+        })
+    }
+
+    /// Refuses a `&mut` to a `&mut`, which the compiler may coerce unseen.
+    pub(super) fn may_borrow(&mut self, place: &Place, at: &Expr) -> bool {
+        let value = self.peek(place).unwrap_or(&self.state.vars[place.var].value);
+        let is_nested = value.any(&|part| matches!(part, Value::Place(_)));
+        if is_nested {
+            self.refuse(at, "this holds a `&mut` already; pass that on, or write `&mut *`");
+        }
+        !is_nested
+    }
+
     pub(super) fn mutable_reference(&mut self, expr: &Expr) -> Value {
-        self.place(expr).map_or(Value::Refused, |place| Value::Place(place.into()))
+        let place = self.place(expr).filter(|place| self.may_borrow(place, expr));
+        place.map_or(Value::Refused, |place| Value::Place(place.into()))
+    }
+
+    pub(super) fn swap(&mut self, places: [&Place; 2]) {
+        let values = places.map(|place| {
+            let value = self.read_place(place);
+            self.settle(value)
+        });
+        places.into_iter().rev().zip(values).for_each(|(place, value)| self.write(place, value));
     }
 
     pub(super) fn read_place(&mut self, place: &Place) -> Value {
-        place.steps.iter().fold(self.read(place.var), |whole, step| match step {
+        place.steps.iter().fold(self.read(place.var), |whole, step| self.part(whole, step))
+    }
+
+    pub(super) fn part(&mut self, whole: Value, step: &Step) -> Value {
+        match step {
             Step::Index(at) => self.index(whole, at.clone()),
             Step::Field(k) => self.field(whole, &Member::Unnamed((*k).into())),
-        })
+        }
     }
 
     pub(super) fn assignment(&mut self, assign: &ExprAssign) -> Value {
@@ -179,7 +214,10 @@ impl Lowering<'_> {
         if let Some(place) = self.place(&binary.left) {
             self.span = binary.op.span();
             let left = self.read_place(&place);
-            let value = self.operate(op, left, right);
+            let value = match op {
+                BinOp::Shl(_) => self.shift(None, left, right),
+                _ => self.operate(op, left, right),
+            };
             let value = self.settle(value);
             self.write(&place, value);
         }
@@ -188,10 +226,22 @@ impl Lowering<'_> {
 
     pub(super) fn set(&mut self, var: VarId, value: Value, owns: bool) {
         let version = self.next();
-        self.state.vars[var] = super::Var { value, version, owns };
+        self.state.vars[var] = super::Var { value, version, owns, is_capture: false };
+    }
+
+    /// Evaluates code that must not assign to the variables that exist now.
+    pub(super) fn frozen<T>(&mut self, why: &'static str, run: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.frozen.replace((self.state.vars.len(), why));
+        let result = run(self);
+        self.frozen = outer;
+        result
     }
 
     fn is_frozen(&mut self, var: VarId) -> bool {
+        if self.state.vars[var].is_capture {
+            self.refuse_here("a `move` closure cannot assign to what it captures; remove `move`");
+            return true;
+        }
         let Some((_, why)) = self.frozen.filter(|&(below, _)| var < below) else { return false };
         self.refuse_here(why);
         true
@@ -217,9 +267,11 @@ impl Lowering<'_> {
                 _ => self.demote(own.sum),
             };
         }
-        let value =
-            if let Value::Total(_) = value { Value::Number(self.number(value)) } else { value };
-        let whole = self.read(place.var);
+        let (value, whole) = (self.closed(value), self.read(place.var));
+        self.container_writes += usize::from(whole.is_array() || matches!(whole, Value::Tuple(_)));
+        if let Some(old) = self.peek(place).cloned() {
+            self.inherit(&old, &value);
+        }
         if let Some(whole) = replaced(&whole, &place.steps, &value) {
             return self.set(place.var, whole, false);
         }

@@ -1,4 +1,4 @@
-//! `if` and `match`.
+//! Branches, and how their sides join.
 //!
 //! A branch on data stays a branch of the driver. On the variables, both sides run and the graph
 //! chooses between their results.
@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{BinOp, Expr, ExprIf, ExprMatch, Pat};
+use syn::{BinOp, Expr, ExprIf};
 
 use super::expr::inner;
 use super::value::{Number, Plain, Rust, Value};
@@ -18,9 +18,9 @@ use crate::shape::Shape;
 pub type Side<'a> = &'a dyn Fn(&mut Lowering<'_>) -> Value;
 
 /// One side of a branch on data, after it has run.
-pub struct Arm {
-    out: TokenStream,
-    state: State,
+pub(super) struct Arm {
+    pub out: TokenStream,
+    pub state: State,
     value: Value,
 }
 
@@ -46,8 +46,13 @@ fn same(a: &Value, b: &Value) -> bool {
 impl Lowering<'_> {
     pub(super) fn if_else(&mut self, branch: &ExprIf) -> Value {
         let yes = |this: &mut Lowering<'_>| this.block(&branch.then_branch);
+        // A chain of `let`s reaches this side with some of their names bound.
+        let outer = self.scope.clone();
         let no = |this: &mut Lowering<'_>| {
-            branch.else_branch.as_ref().map_or(Value::unit(), |no| this.expr(&no.1))
+            this.scoped(|this| {
+                this.scope = outer.clone();
+                branch.else_branch.as_ref().map_or(Value::unit(), |no| this.expr(&no.1))
+            })
         };
         self.branch_on(&branch.cond, &yes, &no)
     }
@@ -145,12 +150,11 @@ impl Lowering<'_> {
         self.flush_sums();
     }
 
-    fn arm(&mut self, side: impl FnOnce(&mut Self) -> Value) -> Arm {
+    pub(super) fn arm(&mut self, side: impl FnOnce(&mut Self) -> Value) -> Arm {
         let before = self.state.clone();
         let (out, value) = self.nested(|this| {
             let value = this.scoped(side);
-            let value =
-                if let Value::Total(_) = value { Value::Number(this.number(value)) } else { value };
+            let value = this.closed(value);
             this.before_fork();
             value
         });
@@ -158,14 +162,19 @@ impl Lowering<'_> {
     }
 
     /// Emits a branch of the driver, which gives the result and the variables that it changes.
-    fn join(
+    pub(super) fn join(
         &mut self,
         mut arms: Vec<Arm>,
         assemble: impl FnOnce(&[TokenStream]) -> TokenStream,
     ) -> Value {
         let result = self.state.vars.len();
         for arm in &mut arms {
-            let value = Var { value: arm.value.clone(), version: usize::MAX, owns: false };
+            let value = Var {
+                value: arm.value.clone(),
+                version: usize::MAX,
+                owns: false,
+                is_capture: false,
+            };
             arm.state.vars.splice(result.., [value]);
         }
         self.hidden_var(Value::Unset);
@@ -240,8 +249,7 @@ impl Lowering<'_> {
         let run = |this: &mut Self, guard: Id, side: Side<'_>| {
             this.guards.push((guard, count));
             let value = this.scoped(|this| side(this));
-            let value =
-                if let Value::Total(_) = value { Value::Number(this.number(value)) } else { value };
+            let value = this.closed(value);
             this.guards.pop();
             // Later variables stay, for the closures that a side may give.
             (value, this.state.vars.splice(..count, before.iter().cloned()).collect::<Vec<_>>())
@@ -294,8 +302,6 @@ impl Lowering<'_> {
         if let Some(truth) = self.graph.constant(condition) {
             return if truth > 0.0 { yes } else { no };
         }
-        let is_logical =
-            |v: &Value| matches!(v, Value::Flag(_) | Value::Truth(_)) || v.has_shape(&Shape::Bool);
         match (yes, no) {
             (Value::Refused, _) | (_, Value::Refused) => Value::Refused,
             (Value::Unset, other) | (other, Value::Unset) => other,
@@ -309,7 +315,7 @@ impl Lowering<'_> {
             (yes, no) if yes.is_int() || no.is_int() => {
                 self.refuse_here("an integer cannot depend on the variables; make it an `f64`")
             }
-            (yes, no) if is_logical(&yes) || is_logical(&no) => {
+            (yes, no) if yes.is_logical() || no.is_logical() => {
                 let (yes, no) = (self.truth(yes), self.truth(no));
                 Value::Truth(self.graph.branch(condition, yes.node, no.node).into())
             }
@@ -341,117 +347,5 @@ impl Lowering<'_> {
                 Value::number(self.graph.branch(condition, yes.node, no.node))
             }
         }
-    }
-
-    /// What a pattern is matched against, and the shape of the names that it binds.
-    fn scrutinee(&mut self, expr: &Expr, value: Value) -> Option<(TokenStream, Shape)> {
-        let is_number =
-            |part: &Shape| matches!(part, Shape::Float | Shape::Real(_) | Shape::Truth(_));
-        match (self.shape_of(&value), value.plain()) {
-            _ if value.is_refused() => None,
-            (Some(shape), Some(plain)) if !shape.any(&is_number) => {
-                if shape.any(&|part| matches!(part, Shape::Any(_))) {
-                    let bound = Shape::Any(shape.varies());
-                    return Some((self.store(&[(value, shape)]).remove(0), bound));
-                }
-                Some((plain, if shape == Shape::Int { shape } else { Shape::Data }))
-            }
-            _ => {
-                self.refuse(
-                    expr,
-                    "patterns can test only integers, conditions and enums of the data; use `if` \
-                     with a comparison",
-                );
-                None
-            }
-        }
-    }
-
-    pub(super) fn match_arms(&mut self, choice: &ExprMatch) -> Value {
-        let value = self.expr(&choice.expr);
-        if let (Value::Truth(_), [first, second]) = (&value, &choice.arms[..])
-            && let (Pat::Lit(syn::ExprLit { lit: syn::Lit::Bool(flag), .. }), None) =
-                (&first.pat, &first.guard)
-            && matches!(second.pat, Pat::Lit(_) | Pat::Wild(_))
-        {
-            let (yes, no) = if flag.value { (first, second) } else { (second, first) };
-            return self.choose(value, &|this| this.expr(&yes.body), &|this| this.expr(&no.body));
-        }
-        let Some((tokens, shape)) = self.scrutinee(&choice.expr, value) else {
-            return Value::Refused;
-        };
-        self.before_fork();
-        let (mut heads, mut arms) = (Vec::new(), Vec::new());
-        for arm in &choice.arms {
-            self.is_conditional(&arm.attrs);
-            arms.push(self.arm(|this| {
-                let pattern = this.data_pattern(&arm.pat, &shape, true);
-                let guard = arm.guard.as_ref().map(|(word, guard)| {
-                    let before = this.state.clone();
-                    let frozen = this
-                        .frozen
-                        .replace((before.vars.len(), "a guard cannot assign; do that in the arm"));
-                    let (statements, value) = this.nested(|this| this.expr(guard));
-                    (this.state, this.frozen) = (before, frozen);
-                    if value.plain().is_none() && !value.is_refused() {
-                        this.refuse(
-                            guard,
-                            "the guard of an arm cannot depend on the variables; use `if` inside \
-                             the arm",
-                        );
-                    }
-                    let value = value.plain();
-                    quote!(#word { #statements #value })
-                });
-                heads.push(quote!(#pattern #guard));
-                this.expr(&arm.body)
-            }));
-        }
-        self.join(arms, |arms| quote!(match #tokens { #(#heads => { #arms })* }))
-    }
-
-    pub(super) fn let_else(&mut self, pattern: &Pat, value: Value, otherwise: &Expr) -> Value {
-        let is_plain = matches!(self.shape_of(&value), Some(Shape::Data | Shape::Int));
-        let referent = self.referent(value.clone());
-        if !is_plain && !referent.is_array() {
-            self.bind_nothing(pattern, &value);
-            return Value::unit();
-        }
-        self.before_fork();
-        let Arm { out, state, .. } = self.arm(|this| this.expr(otherwise));
-        if !state.left {
-            self.refuse(
-                otherwise,
-                "this cannot leave under a condition on the variables; move the `let` before the \
-                 `if`",
-            );
-        }
-        match (pattern, value.plain()) {
-            (_, Some(tokens)) if is_plain => {
-                let pattern = self.data_pattern(pattern, &Shape::Data, true);
-                self.emit(quote!(let #pattern = #tokens else { #out };));
-            }
-            _ => {
-                let mut slice = pattern;
-                while let Pat::Reference(syn::PatReference { pat, .. })
-                | Pat::Type(syn::PatType { pat, .. }) = slice
-                {
-                    slice = pat;
-                }
-                let is_name = |part: &Pat| {
-                    matches!(part, Pat::Wild(_))
-                        || matches!(part, Pat::Ident(name) if name.subpat.is_none())
-                };
-                match slice {
-                    Pat::Slice(slice) if slice.elems.iter().all(is_name) => {
-                        let (length, count) = (self.length_of(referent).plain(), slice.elems.len());
-                        self.emit(quote!(if #length != #count { #out }));
-                        self.bind(pattern, value);
-                    }
-                    _ => self.bind_nothing(pattern, &value),
-                }
-            }
-        }
-        Value::unit()
     }
 }

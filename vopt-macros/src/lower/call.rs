@@ -3,16 +3,35 @@
 use std::rc::Rc;
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, ExprCall, ExprPath, GenericArgument, PathArguments, Type};
+use syn::{Expr, ExprCall, ExprPath, GenericArgument, Path, PathArguments, Type};
 
-use super::Lowering;
-use super::names::names_of;
+use super::names::{names_of, owner_of};
 use super::value::{Callable, Closure, Rust, Value};
-use crate::shape::{Length, Shape, is_integer, sequence};
+use super::{Callee, Lowering};
+use crate::shape::{Length, Shape, is_integer, sequence, vector_length};
 
 const RECURSION: &str = "recursion cannot be enclosed; write it as a loop";
+
+/// An instance of the standard function that the macro takes a name for.
+fn standard_function(owner: &str, name: &str) -> Option<TokenStream> {
+    let function = format_ident!("{name}");
+    Some(match (owner, name) {
+        ("Vec", "new" | "with_capacity") => quote!(::std::vec::Vec::<u8>::#function),
+        ("array", "from_fn") => quote!(::core::array::from_fn::<u8, 0, fn(usize) -> u8>),
+        ("iter", "zip") => quote!(::core::iter::zip::<[u8; 0], [u8; 0]>),
+        ("mem", "swap") => quote!(::core::mem::swap::<u8>),
+        ("cmp", "min" | "max") => quote!(::core::cmp::#function::<u8>),
+        _ => return None,
+    })
+}
+
+fn without_generics(path: &ExprPath) -> Path {
+    let mut bare = path.path.clone();
+    bare.segments.iter_mut().for_each(|segment| segment.arguments = PathArguments::None);
+    bare
+}
 
 impl Lowering<'_> {
     pub(super) fn call(&mut self, call: &ExprCall) -> Value {
@@ -21,7 +40,7 @@ impl Lowering<'_> {
         let arguments = call
             .args
             .iter()
-            .map(|e| if takes_function { self.callable(e) } else { self.expr(e) })
+            .map(|e| if takes_function { self.callable(e) } else { self.next_operand(e) })
             .collect();
         self.span = call.func.span();
         self.apply(&function, arguments)
@@ -63,14 +82,16 @@ impl Lowering<'_> {
     fn call_path(&mut self, path: &ExprPath, arguments: Vec<Value>) -> Value {
         let names = names_of(path);
         let (name, module) = names.split_last().expect("a path has a name");
-        let owner = module.last().map_or("", String::as_str);
+        let owner = owner_of(module);
         let method = &path.path.segments.last().expect("a path has a name").ident;
         if arguments.iter().any(Value::is_refused) {
             return Value::Refused;
         }
-        let is_vector =
-            matches!(owner.strip_prefix("Vector"), Some("1" | "2" | "3" | "4" | "5" | "6"))
-                || matches!(owner, "SVector" | "DVector");
+        let is_vector = vector_length(owner).is_some() || matches!(owner, "SVector" | "DVector");
+        if let Some(standard) = standard_function(owner, name) {
+            let own = without_generics(path);
+            self.emit(quote_spanned!(path.span()=> __rt::standard_function(&#own, &#standard);));
+        }
         match (owner, name.as_str(), &arguments[..]) {
             ("f64", "from", [value]) => self.float_of(value.clone()),
             ("Vec", "new" | "with_capacity", _) => Value::array(Vec::new()),
@@ -89,11 +110,7 @@ impl Lowering<'_> {
                 zipped.map_or(Value::Refused, |iter| Value::Iter(iter.into()))
             }
             ("mem", "swap", [Value::Place(a), Value::Place(b)]) => {
-                let values = [b, a].map(|place| {
-                    let value = self.read_place(place);
-                    self.settle(value)
-                });
-                [a, b].into_iter().zip(values).for_each(|(place, value)| self.write(place, value));
+                self.swap([a, b]);
                 Value::unit()
             }
             (_, "new", _) if is_vector => Value::array(arguments),
@@ -108,11 +125,13 @@ impl Lowering<'_> {
                 let value = value.plain();
                 Value::rust(quote!(#path(#value)), Shape::Int)
             }
-            (_, _, [first, rest @ ..]) if owner == "f64" || owner == "cmp" || is_integer(owner) => {
-                let first = if owner == "f64" {
-                    Value::Number(self.number(first.clone()))
-                } else {
-                    first.clone()
+            ("cmp", "min" | "max", [first, second]) => self
+                .integer_method(first, method, std::slice::from_ref(second))
+                .unwrap_or_else(|| self.unmarked(path)),
+            (_, _, [first, rest @ ..]) if owner == "f64" || is_integer(owner) => {
+                let first = match owner {
+                    "f64" => Value::Number(self.number(first.clone())),
+                    _ => self.ascribe(first.clone(), &syn::parse_str(owner).expect("it is a type")),
                 };
                 self.method(first, method, rest.to_vec(), None)
                     .unwrap_or_else(|| self.unmarked(path))
@@ -199,8 +218,7 @@ impl Lowering<'_> {
 
     fn call_marked(&mut self, path: &ExprPath, arguments: Vec<Value>) -> Value {
         let generics: Vec<_> = self.generics(path).iter().map(Value::plain).collect();
-        let mut callee = path.path.clone();
-        callee.segments.iter_mut().for_each(|segment| segment.arguments = PathArguments::None);
+        let callee = without_generics(path);
         let (mut varying, mut to_store, mut passed) =
             (0u64, Vec::new(), Vec::<Option<TokenStream>>::new());
         for (k, argument) in arguments.into_iter().enumerate() {
@@ -227,15 +245,14 @@ impl Lowering<'_> {
         // With the span of the call, `__cx` would be looked up among the user's names.
         let arguments = quote!(__cx, &[#(#generics as i128),*], #varying, #(&#passed),*);
         let mut call = quote_spanned!(path.span()=> <#callee>::__call(#arguments));
-        if self.is_guarded() {
+        if self.is_guarded() || self.is_speculative {
             call = quote!(__cx.guarded(|| #call));
         }
-        if !self
-            .callees
-            .iter()
-            .any(|known| quote!(#known).to_string() == quote!(#callee).to_string())
-        {
-            self.callees.push(callee);
+        let is_known = |known: &Callee| {
+            known.path.to_token_stream().to_string() == quote!(#callee).to_string()
+        };
+        if !self.callees.iter().any(is_known) {
+            self.callees.push(Callee { path: callee, generics: generics.len() });
         }
         Value::rust(self.named(call), Shape::Any(varying != 0))
     }

@@ -48,7 +48,7 @@ impl Lowering<'_> {
     pub(super) fn total(&mut self, iter: &Iter, is_sum: bool, ty: Option<&Type>) -> Value {
         let (op, unit) = if is_sum { (plus(), 0) } else { (times(), 1) };
         let start = match ty.map(|ty| (ty, Shape::of(ty))) {
-            Some((ty, Shape::Int)) => self.ascribe(Value::Int(unit, None), ty),
+            Some((ty, Shape::Int)) => self.ascribe(Value::Int(unit, Default::default()), ty),
             Some((ty, Shape::Array(..))) if is_sum && sequence(ty).is_some() => self.zeros(ty),
             _ => Value::Number(self.literal(Literal::exact(unit as f64))),
         };

@@ -1,18 +1,16 @@
 //! The kinds of expression.
 
-use quote::{quote, quote_spanned};
-use syn::spanned::Spanned;
-use syn::{Expr, Lit, Member, RangeLimits, Type};
+use quote::quote;
+use syn::{Expr, Lit, RangeLimits};
 
-use super::value::{Range, Rust, Value};
+use super::integer::{self, IntType};
+use super::value::{Range, Value};
 use super::{Lowering, MAX_DEPTH, MAX_WORK};
 use crate::literal::Literal;
-use crate::shape::{Shape, bare};
+use crate::shape::Shape;
 
 /// The longest `[value; n]` whose elements are followed one by one.
 const MAX_REPEAT: u64 = 32;
-/// The fields of nalgebra's vectors.
-pub const COORDINATES: [&str; 6] = ["x", "y", "z", "w", "a", "b"];
 
 /// An expression without the parentheses and invisible groups around it.
 pub fn inner(mut expr: &Expr) -> &Expr {
@@ -25,19 +23,10 @@ pub fn inner(mut expr: &Expr) -> &Expr {
     }
 }
 
-/// The attributes of the expressions that may have some on stable Rust.
-fn attributes(expr: &Expr) -> &[syn::Attribute] {
-    macro_rules! of {
-        ($($kind:ident)*) => { match expr { $(Expr::$kind(e) => &e.attrs,)* _ => &[] } };
-    }
-    of!(Array Assign Binary Block Break Call Cast Continue Field ForLoop If Index Lit Loop Macro
-        Match MethodCall Paren Path Reference Return Tuple Unary While)
-}
-
 impl Lowering<'_> {
     pub(super) fn expr(&mut self, expr: &Expr) -> Value {
         self.work += 1;
-        if self.work > MAX_WORK || self.is_conditional(attributes(expr)) {
+        if self.work > MAX_WORK {
             return Value::Refused;
         }
         if self.depth >= MAX_DEPTH {
@@ -66,14 +55,10 @@ impl Lowering<'_> {
             }
             Expr::Reference(reference) => self.expr(&reference.expr).borrowed(),
             Expr::Tuple(tuple) => Value::Tuple(self.all(&tuple.elems).into()),
-            Expr::Array(array) => Value::array(self.all(&array.elems)),
+            Expr::Array(array) => self.array(&array.elems),
             Expr::Repeat(repeat) => self.repeat(&repeat.expr, &repeat.len),
             Expr::Range(range) => self.range(range),
-            Expr::Index(index) => {
-                let (base, at) = (self.container(&index.expr), self.position(&index.index));
-                self.span = index.bracket_token.span.join();
-                self.index(base, at)
-            }
+            Expr::Index(index) => self.indexing(index),
             Expr::Field(field) => {
                 let base = self.container(&field.base);
                 self.field(base, &field.member)
@@ -127,79 +112,34 @@ impl Lowering<'_> {
     }
 
     pub(super) fn all<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Value> {
-        exprs.into_iter().map(|expr| self.expr(expr)).collect()
+        exprs.into_iter().map(|expr| self.next_operand(expr)).collect()
+    }
+
+    pub(super) fn array<'e>(&mut self, elements: impl IntoIterator<Item = &'e Expr>) -> Value {
+        let items = self.all(elements);
+        items.windows(2).for_each(|pair| integer::unify(&pair[0], &pair[1]));
+        Value::array(items)
+    }
+
+    /// Evaluates one of several operands.
+    pub(super) fn next_operand(&mut self, expr: &Expr) -> Value {
+        let value = self.expr(expr);
+        self.operand(value)
     }
 
     fn lit(&mut self, literal: &Lit) -> Value {
         match literal {
-            Lit::Float(x) if x.suffix() == "f32" => {
-                self.refuse(x, "`f32` rounds in a way that vopt does not enclose; write an `f64`")
-            }
             Lit::Float(x) => Value::Number(self.literal(Literal::decimal(x.base10_digits()))),
-            Lit::Int(x) if x.suffix() == "f32" => {
-                self.refuse(x, "`f32` rounds in a way that vopt does not enclose; write an `f64`")
-            }
             Lit::Int(x) if x.suffix() == "f64" => {
                 Value::Number(self.literal(Literal::decimal(x.base10_digits())))
             }
             Lit::Int(n) => match n.base10_parse() {
-                Ok(value) => {
-                    Value::Int(value, Some(n.suffix()).filter(|s| !s.is_empty()).map(Into::into))
-                }
+                Ok(value) if n.suffix().is_empty() => Value::Int(value, IntType::default()),
+                Ok(value) => Value::Int(value, IntType::named(n.suffix())),
                 Err(_) => Value::rust(quote!(#n), Shape::Int),
             },
             Lit::Bool(flag) => Value::Flag(flag.value),
             _ => Value::rust(quote!(#literal), Shape::Data),
-        }
-    }
-
-    /// Evaluates an expression whose type the source gives.
-    pub(super) fn typed(&mut self, expr: &Expr, ty: &Type) -> Value {
-        let value = match inner(expr) {
-            Expr::MethodCall(call) => self.method_call(call, Some(ty)),
-            Expr::Call(call) => self.typed_call(call, ty),
-            _ => self.expr(expr),
-        };
-        self.ascribe(value, ty)
-    }
-
-    /// Adds what a written type says to what is known of a value.
-    pub(super) fn ascribe(&mut self, value: Value, ty: &Type) -> Value {
-        match (value, Shape::of(ty)) {
-            (Value::Int(value, _), Shape::Int) => {
-                Value::Int(value, Some(quote!(#ty).to_string().into()))
-            }
-            (Value::Rust(Rust { tokens, .. }), Shape::Int) => {
-                Value::rust(quote!(::core::convert::identity::<#ty>(#tokens)), Shape::Int)
-            }
-            (value @ Value::Rust(_), Shape::Float) => Value::Number(self.number(value)),
-            (Value::Rust(rust), shape @ (Shape::Array(..) | Shape::Matrix | Shape::Bool)) => {
-                let shape = match rust.shape {
-                    Shape::Data => shape,
-                    Shape::Any(varies) => shape.map(&|part| match part {
-                        Shape::Float => Shape::Real(varies),
-                        Shape::Bool => Shape::Truth(varies),
-                        Shape::Data => Shape::Any(varies),
-                        other => other.clone(),
-                    }),
-                    known => known,
-                };
-                self.wrap(Rust { shape, ..rust })
-            }
-            (Value::Tuple(items), _) => match bare(ty) {
-                Type::Tuple(types) if types.elems.len() == items.len() => {
-                    let pairs = items.iter().zip(&types.elems);
-                    Value::Tuple(pairs.map(|(item, ty)| self.ascribe(item.clone(), ty)).collect())
-                }
-                _ => Value::Tuple(items),
-            },
-            (Value::Array(items, None), _) => match crate::shape::sequence(ty) {
-                Some((ty, _)) => {
-                    Value::array(items.iter().map(|v| self.ascribe(v.clone(), ty)).collect())
-                }
-                None => Value::Array(items, None),
-            },
-            (value, _) => value,
         }
     }
 
@@ -222,106 +162,15 @@ impl Lowering<'_> {
         Value::rust(array, Shape::Array(shape.into(), length))
     }
 
-    /// Evaluates an index, a length or an end of a range.
-    pub(super) fn position(&mut self, expr: &Expr) -> Value {
-        let value = self.expr(expr);
-        if value.is_refused() || value.plain().is_some() {
-            return value;
-        }
-        if self.varies(&value) {
-            return self.refuse(
-                expr,
-                "an index or a length cannot depend on the variables; loop over all cases, and \
-                 choose with `if`",
-            );
-        }
-        Value::Refused
-    }
-
     fn range(&mut self, range: &syn::ExprRange) -> Value {
         let [start, end] =
             [&range.start, &range.end].map(|end| end.as_ref().map(|e| self.position(e)));
         if start.iter().chain(&end).any(Value::is_refused) {
             return Value::Refused;
         }
+        start.iter().zip(&end).for_each(|(start, end)| integer::unify(start, end));
         Value::Range(
             Range { start, end, inclusive: matches!(range.limits, RangeLimits::Closed(_)) }.into(),
         )
-    }
-
-    /// Evaluates what is about to be indexed, and follows references.
-    pub(super) fn container(&mut self, expr: &Expr) -> Value {
-        let value = match inner(expr) {
-            Expr::Path(path) => self.path(path, true),
-            _ => self.expr(expr),
-        };
-        self.referent(value)
-    }
-
-    /// The positions that a range covers in an array of this length, if they are known.
-    fn known_range(range: &Range, length: Option<usize>) -> Option<std::ops::Range<usize>> {
-        let known = |end: &Value| if let Value::Int(n, _) = end { Some(*n as usize) } else { None };
-        let start = range.start.as_ref().map_or(Some(0), known)?;
-        let end = range.end.as_ref().map_or(length, known)?.checked_add(range.inclusive.into())?;
-        (start <= end && length.is_none_or(|length| end <= length)).then_some(start..end)
-    }
-
-    pub(super) fn index(&mut self, base: Value, at: Value) -> Value {
-        let base = self.referent(base);
-        match (&base, &at) {
-            (Value::Refused, _) | (_, Value::Refused) => return Value::Refused,
-            (Value::Array(items, _), &Value::Int(k, _)) if (k as usize) < items.len() => {
-                return items[k as usize].clone();
-            }
-            (Value::Array(items, _), Value::Range(range)) => {
-                if let Some(range) = Self::known_range(range, Some(items.len())) {
-                    return Value::array(items[range].to_vec());
-                }
-            }
-            _ => {}
-        }
-        let (Some(base), Some(position)) = (self.resident(base), at.plain()) else {
-            return Value::Refused;
-        };
-        // Literals of every integer type read the same element.
-        let position =
-            if let Value::Int(k, _) = at { Value::Int(k, None).plain() } else { Some(position) };
-        let tokens = &base.tokens;
-        let part = match (&base.shape, base.elements(), &at) {
-            (Shape::Matrix, ..) => base.part(quote!(#tokens[#position]), Shape::Float),
-            (Shape::Array(_, length), Some((elements, element)), Value::Range(range)) => {
-                let length = Self::known_range(range, *length).map(|range| range.len());
-                base.part(quote!(#elements[#position]), Shape::Array(element.into(), length))
-            }
-            (Shape::Array(..), Some((elements, element)), _) => {
-                base.part(quote!(#elements[#position]), element)
-            }
-            (shape, ..) => base.part(quote_spanned!(self.span=> #tokens[#position]), shape.clone()),
-        };
-        self.wrap(part)
-    }
-
-    pub(super) fn field(&mut self, base: Value, member: &Member) -> Value {
-        let coordinate = match member {
-            Member::Named(name) => COORDINATES.iter().position(|known| name == known),
-            Member::Unnamed(_) => None,
-        };
-        match (self.referent(base), member, coordinate) {
-            (Value::Refused, ..) => Value::Refused,
-            (Value::Tuple(items), Member::Unnamed(k), _) if (k.index as usize) < items.len() => {
-                items[k.index as usize].clone()
-            }
-            (Value::Rust(rust @ Rust { shape: Shape::Data | Shape::Matrix, .. }), ..)
-            | (Value::Rust(rust @ Rust { shape: Shape::Any(_), .. }), _, None) => {
-                let tokens = &rust.tokens;
-                let shape =
-                    if rust.shape == Shape::Matrix { Shape::Float } else { rust.shape.clone() };
-                self.wrap(rust.part(quote_spanned!(member.span()=> #tokens.#member), shape))
-            }
-            (base @ (Value::Array(..) | Value::Rust(_)), _, Some(k)) => {
-                self.index(base, Value::index(k))
-            }
-            _ => self.refuse(member, "vopt knows no such field here; use a tuple or an array"),
-        }
     }
 }

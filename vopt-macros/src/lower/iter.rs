@@ -31,6 +31,23 @@ enum Item {
     Mapped(Rc<Item>, Value),
 }
 
+impl Item {
+    /// For an iterator that drops items, on which Rust may or may not call these closures.
+    fn speculative(&self) -> Self {
+        match self {
+            Self::Pair(a, b) => Self::Pair(a.speculative().into(), b.speculative().into()),
+            Self::Mapped(inner, function) => {
+                let function = function.clone();
+                let call = move |this: &mut Lowering<'_>, items| {
+                    this.speculatively(|this| this.apply(&function, items))
+                };
+                Self::Mapped(inner.speculative().into(), Value::builtin(call))
+            }
+            other => other.clone(),
+        }
+    }
+}
+
 /// Where the items come from. If `known` is there, it lists what `tokens` would give.
 #[derive(Clone)]
 struct Source {
@@ -71,7 +88,7 @@ impl Source {
                 if end.saturating_sub(*start) <= 4 * MAX_UNROLLED as u64 =>
             {
                 let all = *start..end.saturating_add(range.inclusive.into());
-                Some(all.map(|k| Value::Int(k, a.clone().or(b.clone()))).collect())
+                Some(all.map(|k| Value::Int(k, a.unify(b))).collect())
             }
             _ => None,
         };
@@ -229,7 +246,7 @@ impl Lowering<'_> {
         if iter.stages.is_empty() {
             return Some(iter.source);
         }
-        let array = self.collect(&iter);
+        let array = self.speculatively(|this| this.collect(&iter));
         Some(self.iterator(array)?.source)
     }
 
@@ -257,11 +274,14 @@ impl Lowering<'_> {
             "flatten" => Stage::FlatMap(Value::builtin(|_, mut items| items.remove(0))),
             "chain" => {
                 let second = self.iterator(argument)?;
-                let array = self.collect_all(&[&iter, &second]);
+                let array = self.speculatively(|this| this.collect_all(&[&iter, &second]));
                 return self.iterator(array);
             }
             _ => {
-                let source = self.arranged(iter)?;
+                let mut source = self.arranged(iter)?;
+                if !matches!(name, "enumerate" | "rev") {
+                    source.item = source.item.speculative();
+                }
                 return self.rearrange(source, name, argument).map(Iter::from);
             }
         };
@@ -277,7 +297,8 @@ impl Lowering<'_> {
     fn rearrange(&mut self, source: Source, name: &str, argument: Value) -> Option<Source> {
         if name == "zip" {
             let other = self.iterator(argument)?;
-            return Some(source.zipped(self.arranged(other)?));
+            let other = self.arranged(other)?;
+            return Some(source.zipped(Source { item: other.item.speculative(), ..other }));
         }
         let (Source { tokens, mut item, known, is_endless }, method) =
             (source, format_ident!("{name}"));
@@ -357,10 +378,17 @@ impl Lowering<'_> {
     /// Calls the closure of an adaptor, which may run in another order than Rust's.
     fn call_pure(&mut self, function: &Value, item: Value) -> Value {
         let why = "the closure of an adaptor cannot have effects; use a `for` loop";
-        let frozen = self.frozen.replace((self.state.vars.len(), why));
         let outer = std::mem::replace(&mut self.in_adaptor, true);
-        let value = self.apply(function, vec![item]);
-        (self.frozen, self.in_adaptor) = (frozen, outer);
+        let value = self.frozen(why, |this| this.apply(function, vec![item]));
+        self.in_adaptor = outer;
+        value
+    }
+
+    /// Evaluates closures of adaptors for items that the plain function may not reach.
+    fn speculatively(&mut self, run: impl FnOnce(&mut Self) -> Value) -> Value {
+        let outer = std::mem::replace(&mut self.is_speculative, true);
+        let value = run(self);
+        self.is_speculative = outer;
         value
     }
 

@@ -19,12 +19,13 @@ impl Lowering<'_> {
         self.span = call.path.span();
         let list = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
         let list: Option<Vec<_>> = list.ok().map(|list| list.into_iter().collect());
-        match (name.as_str(), list.as_deref()) {
+        let known = if self.source.defines_macro(&name) { "" } else { &name };
+        match (known, list.as_deref()) {
             ("subject_to", Some([condition])) => self.subject_to(call, condition),
             ("subject_to", _) => {
                 self.refuse(call, "`subject_to!` takes one comparison, such as `x + y <= 1.0`")
             }
-            ("vec" | "vector" | "dvector", Some(elements)) => Value::array(self.all(elements)),
+            ("vec" | "vector" | "dvector", Some(elements)) => self.array(elements),
             ("vec", None) => {
                 let tokens = &call.tokens;
                 syn::parse2(quote!([#tokens])).map_or(Value::Refused, |repeat| self.expr(&repeat))
@@ -67,7 +68,8 @@ impl Lowering<'_> {
     fn assert(&mut self, call: &Macro, condition: &Expr) -> Value {
         // An assertion on data holds or fails whatever the variables are.
         let guards = std::mem::take(&mut self.guards);
-        let holds = self.expr(condition);
+        let holds = self
+            .frozen("an assertion cannot assign; do that before it", |this| this.expr(condition));
         // Of computed data there may be only an enclosure, which cannot decide.
         if !matches!(holds, Value::Truth(_)) || self.varies(&holds) {
             self.choose(holds, &|_| Value::unit(), &|this| this.panic(call));
@@ -96,7 +98,9 @@ impl Lowering<'_> {
                 "a constraint cannot stand in the closure of an adaptor; use a `for` loop",
             );
         }
-        self.constraint(condition);
+        self.frozen("a constraint cannot assign; do that before it", |this| {
+            this.constraint(condition)
+        });
         Value::unit()
     }
 

@@ -4,22 +4,22 @@ use quote::quote;
 use syn::{ExprMethodCall, GenericArgument, Ident, Type};
 
 use super::Lowering;
-use super::assign::Step;
+use super::assign::{Step, is_place};
 use super::value::{Rust, Value};
 use crate::shape::Shape;
 
 /// Methods that integers and doubles both have.
-const SHARED: &str = "abs min max clamp signum rem_euclid";
+pub const SHARED: &str = "abs min max clamp signum rem_euclid";
 /// Methods of integers and data that do no arithmetic on doubles, by the shape of their result.
-const GIVE_INT: &str = "pow abs_diff isqrt ilog2 ilog10 div_ceil div_euclid saturating_sub \
+pub const GIVE_INT: &str = "pow abs_diff isqrt ilog2 ilog10 div_ceil div_euclid saturating_sub \
                         saturating_add wrapping_add wrapping_sub wrapping_mul unsigned_abs \
                         count_ones nrows ncols";
-const GIVE_BOOL: &str =
-    "is_some is_none is_multiple_of is_power_of_two contains contains_key is_positive is_negative";
-const GIVE_DATA: &str = "get first last unwrap expect as_ref as_deref as_str copied cloned \
-                         checked_sub checked_add values keys shape row column";
+pub const GIVE_BOOL: &str = "is_some is_none is_empty is_multiple_of is_power_of_two contains \
+                             contains_key is_positive is_negative";
+const GIVE_DATA: &str = "get first last unwrap expect as_ref as_deref as_str as_slice copied \
+                         cloned checked_sub checked_add values keys shape row column";
 
-fn listed(list: &str, name: &str) -> bool {
+pub fn listed(list: &str, name: &str) -> bool {
     list.split_whitespace().any(|known| known == name)
 }
 
@@ -39,12 +39,20 @@ impl Lowering<'_> {
         );
         let argument = |(k, argument)| match takes_function && k + 1 == call.args.len() {
             true => self.callable(argument),
-            false => self.expr(argument),
+            false => self.next_operand(argument),
         };
         let arguments: Vec<_> = call.args.iter().enumerate().map(argument).collect();
         self.span = call.method.span();
         if receiver.is_refused() || arguments.iter().any(Value::is_refused) {
             return Value::Refused;
+        }
+        let is_kept = matches!(receiver, Value::Place(_)) || is_place(&call.receiver);
+        if is_kept && matches!(name.as_str(), "all" | "any") {
+            return self.refuse(
+                &call.method,
+                "vopt cannot follow how far this moves a named iterator; call it where the \
+                 iterator is made",
+            );
         }
         let written = call.turbofish.as_ref().and_then(|types| match types.args.first() {
             Some(GenericArgument::Type(ty)) => Some(ty),
@@ -78,6 +86,7 @@ impl Lowering<'_> {
 
     fn mutating_method(&mut self, call: &ExprMethodCall, name: &str) -> Value {
         let (place, arguments) = (self.target(&call.receiver), self.all(&call.args));
+        let place = place.filter(|place| self.may_borrow(place, &call.receiver));
         self.span = call.method.span();
         let Some(place) = place.filter(|_| !arguments.iter().any(Value::is_refused)) else {
             return Value::Refused;
@@ -86,16 +95,13 @@ impl Lowering<'_> {
             ("push", [value]) => self.push(&place, value.clone()),
             ("swap", [i, j]) => {
                 let places = [i, j].map(|at| place.then(Step::Index(self.settle(at.clone()))));
-                let values = places.each_ref().map(|place| {
-                    let value = self.read_place(place);
-                    self.settle(value)
-                });
-                places.iter().rev().zip(values).for_each(|(place, value)| self.write(place, value));
+                self.swap(places.each_ref());
             }
             ("fill", [value]) => {
                 let whole = self.read_place(&place);
                 let length = self.length_of(whole);
-                let filled = self.repeated(value.clone(), length);
+                let value = self.settle(value.clone());
+                let filled = self.repeated(value, length);
                 self.write(&place, filled);
             }
             _ => {
@@ -211,46 +217,17 @@ impl Lowering<'_> {
         Some(self.choose(is_above, &|this| test(this, below, &range.end), &|_| Value::Flag(false)))
     }
 
-    fn data_method(
+    pub(super) fn data_method(
         &mut self,
         data: &Rust,
         method: &Ident,
         arguments: &[Value],
         shape: Shape,
     ) -> Option<Value> {
+        let live = data.live || arguments.iter().any(Value::is_live);
         let (tokens, arguments) =
             (&data.tokens, arguments.iter().map(Value::plain).collect::<Option<Vec<_>>>()?);
-        Some(self.wrap(data.part(quote!(#tokens.#method(#(#arguments),*)), shape)))
-    }
-
-    fn integer_method(
-        &mut self,
-        receiver: &Value,
-        method: &Ident,
-        arguments: &[Value],
-    ) -> Option<Value> {
-        let name = method.to_string();
-        if let (&Value::Int(a, ref ty), &[Value::Int(b, _)]) = (receiver, arguments) {
-            match name.as_str() {
-                "min" => return Some(Value::Int(a.min(b), ty.clone())),
-                "max" => return Some(Value::Int(a.max(b), ty.clone())),
-                "saturating_sub" => return Some(Value::Int(a.saturating_sub(b), ty.clone())),
-                _ => {}
-            }
-        }
-        let shape = match () {
-            () if listed(GIVE_INT, &name) || listed(SHARED, &name) => Shape::Int,
-            () if listed(GIVE_BOOL, &name) => Shape::Bool,
-            () if name.starts_with("checked_") => Shape::Data,
-            () => return None,
-        };
-        // A literal has no type of its own to look the method up in.
-        let tokens = match receiver {
-            Value::Int(n, None) => Value::Int(*n, Some("usize".into())).plain()?,
-            other => other.plain()?,
-        };
-        let live = matches!(receiver, Value::Rust(rust) if rust.live);
-        self.data_method(&Rust { live, ..Rust::new(tokens, Shape::Int) }, method, arguments, shape)
+        Some(self.wrap(Rust { live, ..Rust::new(quote!(#tokens.#method(#(#arguments),*)), shape) }))
     }
 
     fn iterator_method(
@@ -300,6 +277,7 @@ impl Lowering<'_> {
                 Some(Value::Present(self.index(array, last).borrowed().into()))
             }
             ("split_at", [middle]) => {
+                let array = array.into_array();
                 let part = |(start, end)| {
                     let range = super::value::Range { start, end, inclusive: false };
                     self.index(array.clone(), Value::Range(range.into())).borrowed()

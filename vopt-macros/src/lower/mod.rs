@@ -11,8 +11,11 @@ mod branch;
 mod call;
 mod consume;
 mod expr;
+mod index;
+mod integer;
 mod iter;
 mod macros;
+mod matching;
 mod method;
 mod names;
 mod number;
@@ -20,8 +23,10 @@ mod operator;
 mod pattern;
 mod region;
 mod returns;
+mod statement;
 mod store;
 mod total;
+mod types;
 mod value;
 mod vector;
 
@@ -56,8 +61,15 @@ pub struct Driver {
     pub imports: TokenStream,
     pub blocks: TokenStream,
     pub body: TokenStream,
-    /// The marked functions that it calls.
-    pub callees: Vec<Path>,
+    pub callees: Vec<Callee>,
+}
+
+/// A marked function that is called.
+#[derive(Clone)]
+pub struct Callee {
+    pub path: Path,
+    /// How many const generics the call spells.
+    pub generics: usize,
 }
 
 /// The index of a local variable.
@@ -70,6 +82,8 @@ struct Var {
     version: usize,
     /// Whether the value is a `let mut` of the driver that nothing else refers to.
     owns: bool,
+    /// Whether it is the copy that a `move` closure holds, which copies of the closure share.
+    is_capture: bool,
 }
 
 /// What holds at one point of the driver. Each side of a branch on data has its own.
@@ -78,6 +92,8 @@ struct State {
     vars: Vec<Var>,
     /// The inputs that are in scope, by the text that they were read from.
     inputs: HashMap<String, Id>,
+    /// Likewise the copies of data that is changed in place.
+    copies: HashMap<String, TokenStream>,
     /// The computed nodes that the driver holds.
     held: HashMap<Id, Ident>,
     sums: Vec<OpenSum>,
@@ -122,6 +138,10 @@ struct Lowering<'f> {
     frozen: Option<(VarId, &'static str)>,
     /// Whether this is the closure of an adaptor.
     in_adaptor: bool,
+    /// Whether the plain function may run this closure on other items than the driver does.
+    is_speculative: bool,
+    /// How often an array or a tuple has been assigned to.
+    container_writes: usize,
     /// How many copies of the current code unrolling makes.
     copies: usize,
     /// Changes whenever an array of the driver may have changed.
@@ -132,7 +152,7 @@ struct Lowering<'f> {
     /// Where errors without tokens of their own point.
     span: Span,
     imports: TokenStream,
-    callees: Vec<Path>,
+    callees: Vec<Callee>,
     errors: Vec<Error>,
 }
 
@@ -257,6 +277,8 @@ pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
         guards: Vec::new(),
         frozen: None,
         in_adaptor: false,
+        is_speculative: false,
+        container_writes: 0,
         copies: 1,
         epoch: 0,
         counter: 0,

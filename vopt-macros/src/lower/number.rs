@@ -8,6 +8,7 @@ use super::{Lowering, Origin};
 use crate::functions::Op;
 use crate::graph::{Id, Node};
 use crate::literal::Literal;
+use crate::parse::mentions;
 use crate::shape::Shape;
 
 impl Lowering<'_> {
@@ -97,12 +98,11 @@ impl Lowering<'_> {
     pub(super) fn cast(&mut self, cast: &ExprCast) -> Value {
         let (value, ty) = (self.expr(&cast.expr), &cast.ty);
         self.span = cast.as_token.span;
-        let is_float = matches!(value, Value::Number(_));
         match (Shape::of(ty), value.plain()) {
             _ if value.is_refused() => value,
             (Shape::Float, _) => self.float_of(value),
             (Shape::Int, Some(plain)) if !self.varies(&value) => match value {
-                Value::Int(n, _) if n < 128 => self.ascribe(value, ty),
+                Value::Int(n, _) if n < 128 => self.ascribe(Value::Int(n, Default::default()), ty),
                 _ => Value::rust(quote!((#plain as #ty)), Shape::Int),
             },
             (Shape::Int, _) if self.varies(&value) => self.refuse(
@@ -115,10 +115,7 @@ impl Lowering<'_> {
                 "vopt has only an enclosure of this number, so it cannot become an integer; \
                  compute the integer outside, and pass it as a `#[param]`",
             ),
-            _ if is_float || quote!(#ty).to_string() == "f32" => self.refuse(
-                cast,
-                "this cast rounds in a way that vopt does not enclose; stay in `f64`",
-            ),
+            _ if mentions(ty, "f32") => Value::Refused,
             _ => self
                 .refuse(cast, "vopt cannot see what this type is; write `f64` or an integer type"),
         }

@@ -4,8 +4,8 @@ use quote::quote;
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
 
-use super::Lowering;
 use super::value::{Number, Plain, Rust, Total, Value};
+use super::{Lowering, integer};
 use crate::functions::Op;
 use crate::shape::Shape;
 
@@ -26,25 +26,6 @@ fn is_comparison(op: BinOp) -> bool {
     )
 }
 
-/// Folds an operation on known whole numbers, unless the result is negative or large.
-fn fold(op: BinOp, a: u64, b: u64) -> Option<Result<u64, bool>> {
-    let whole = match op {
-        BinOp::Add(_) => a.checked_add(b),
-        BinOp::Sub(_) => a.checked_sub(b),
-        BinOp::Mul(_) => a.checked_mul(b),
-        BinOp::Div(_) => a.checked_div(b),
-        BinOp::Rem(_) => a.checked_rem(b),
-        BinOp::Eq(_) => return Some(Err(a == b)),
-        BinOp::Ne(_) => return Some(Err(a != b)),
-        BinOp::Lt(_) => return Some(Err(a < b)),
-        BinOp::Le(_) => return Some(Err(a <= b)),
-        BinOp::Gt(_) => return Some(Err(a > b)),
-        BinOp::Ge(_) => return Some(Err(a >= b)),
-        _ => None,
-    };
-    whole.map(Ok)
-}
-
 pub fn plus() -> BinOp {
     BinOp::Add(Default::default())
 }
@@ -59,7 +40,11 @@ impl Lowering<'_> {
         self.span = unary.op.span();
         match unary.op {
             UnOp::Deref(_) => self.deref(value),
-            UnOp::Not(_) => self.not(value),
+            UnOp::Not(_) => {
+                let value = self.referent(value);
+                self.require_type(Some(&unary.expr), &value);
+                self.not(value)
+            }
             _ => self.negate(value),
         }
     }
@@ -123,9 +108,12 @@ impl Lowering<'_> {
                 BinOp::And(_) => self.short_circuit(value, &step.right, true),
                 BinOp::Or(_) => self.short_circuit(value, &step.right, false),
                 op => {
-                    let right = self.expr(&step.right);
+                    let (left, right) = (self.operand(value), self.expr(&step.right));
                     self.span = op.span();
-                    self.operate(op, value, right)
+                    match op {
+                        BinOp::Shl(_) => self.shift(Some(&step.left), left, right),
+                        _ => self.operate(op, left, right),
+                    }
                 }
             };
         }
@@ -135,17 +123,12 @@ impl Lowering<'_> {
     pub(super) fn operate(&mut self, op: BinOp, a: Value, b: Value) -> Value {
         let written = [a.plain(), b.plain()];
         let (a, b) = (self.referent(a), self.referent(b));
-        let is_logical =
-            |v: &Value| matches!(v, Value::Flag(_) | Value::Truth(_)) || v.has_shape(&Shape::Bool);
         let is_data = |v: &Value| v.has_shape(&Shape::Data);
-        match (&a, &b) {
-            (Value::Refused, _) | (_, Value::Refused) => return Value::Refused,
-            (Value::Int(m, first), Value::Int(n, second)) => match fold(op, *m, *n) {
-                Some(Ok(whole)) => return Value::Int(whole, first.clone().or(second.clone())),
-                Some(Err(flag)) => return Value::Flag(flag),
-                None => {}
-            },
-            _ => {}
+        if a.is_refused() || b.is_refused() {
+            return Value::Refused;
+        }
+        if let Some(folded) = integer::fold(op, &a, &b) {
+            return folded;
         }
         let [left, right] = match written {
             [Some(left), Some(right)] => [Some(left), Some(right)],
@@ -156,15 +139,15 @@ impl Lowering<'_> {
             BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_)
         );
         if a.is_int() || b.is_int() {
-            if left.is_none() || right.is_none() {
+            let (Some(left), Some(right)) = (left, right) else {
                 return self.refuse_here(
                     "this mixes an integer and an `f64`; write `2.0` for `2`, or cast with `as \
                      f64`",
                 );
-            }
+            };
             let shape = if is_comparison(op) { Shape::Bool } else { Shape::Int };
-            self.data_result(quote!((#left #op #right)), shape, [&a, &b])
-        } else if is_logical(&a) || is_logical(&b) {
+            self.data_result(integer::exactly(op, &left, &right), shape, [&a, &b])
+        } else if a.is_logical() || b.is_logical() {
             self.logic(op, a, b)
         } else if is_data(&a) && is_data(&b) && is_comparison(op) {
             let tokens = quote!((__cx.compared(&#left) #op __cx.compared(&#right)));
@@ -202,7 +185,7 @@ impl Lowering<'_> {
         shape: Shape,
         parts: [&Value; 2],
     ) -> Value {
-        let live = parts.iter().any(|part| matches!(part, Value::Rust(rust) if rust.live));
+        let live = parts.iter().any(|part| part.is_live());
         self.wrap(Rust { live, ..Rust::new(tokens, shape) })
     }
 

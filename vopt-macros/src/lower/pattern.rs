@@ -1,45 +1,65 @@
 //! Binds patterns.
 
-use proc_macro2::TokenStream;
-use quote::quote;
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Ident, Member, Pat};
+use syn::{Expr, Ident, Pat, PatIdent};
 
 use super::Lowering;
+use super::assign::Step;
+use super::expr::inner;
 use super::value::{Range, Rust, Value};
 use crate::shape::Shape;
 
 /// Gives the bindings of a pattern fresh names.
 struct Renamer<'a, 'f> {
     lowering: &'a mut Lowering<'f>,
-    /// Whether an upper-case name is a constant or a variant.
+    /// Whether a name may be a constant or a variant.
     is_refutable: bool,
     names: Vec<(Ident, Ident)>,
+}
+
+impl Renamer<'_, '_> {
+    /// The value of a constant that the body declares, which the driver does not have.
+    fn own_constant(&mut self, name: &Ident) -> Option<TokenStream> {
+        match self.lowering.read(self.lowering.scope.find_item(name)?) {
+            Value::Int(value, _) => Some(Literal::u64_unsuffixed(value).into_token_stream()),
+            _ => {
+                let why = "this name cannot be a pattern here; compare with `==` in a guard";
+                self.lowering.refuse(name, why);
+                None
+            }
+        }
+    }
 }
 
 impl VisitMut for Renamer<'_, '_> {
     fn visit_pat_mut(&mut self, pattern: &mut Pat) {
         visit_mut::visit_pat_mut(self, pattern);
+        if let Pat::Macro(call) = pattern {
+            self.lowering.refuse(call, "vopt cannot see what this macro binds; write the pattern");
+        }
         let Pat::Ident(binding) = pattern else { return };
+        self.lowering.refuse_ref_mut(binding);
         let name = binding.ident.clone();
-        if self.is_refutable && name.to_string().starts_with(char::is_uppercase) {
-            match self.lowering.scope.find(&name).map(|var| self.lowering.read(var)) {
-                Some(known @ Value::Int(..)) => {
-                    *pattern = Pat::Verbatim(known.plain().unwrap_or_default())
-                }
-                Some(_) => {
-                    _ = self.lowering.refuse(
-                        &name,
-                        "this name cannot be a pattern here; compare with `==` in a guard",
-                    )
-                }
-                None => {}
+        if self.is_refutable && !self.lowering.is_binding(binding) {
+            if let Some(value) = self.own_constant(&name) {
+                *pattern = Pat::Verbatim(value);
             }
             return;
         }
         let known = self.names.iter().find(|pair| pair.0 == name).map(|pair| pair.1.clone());
         binding.ident = known.unwrap_or_else(|| self.lowering.fresh());
         self.names.push((name, binding.ident.clone()));
+    }
+
+    /// The end of a range.
+    fn visit_expr_mut(&mut self, end: &mut Expr) {
+        if let Expr::Path(path) = inner(end)
+            && let Some(value) = path.path.get_ident().and_then(|name| self.own_constant(name))
+        {
+            *end = Expr::Verbatim(value);
+        }
     }
 
     fn visit_field_pat_mut(&mut self, field: &mut syn::FieldPat) {
@@ -49,6 +69,37 @@ impl VisitMut for Renamer<'_, '_> {
 }
 
 impl Lowering<'_> {
+    /// Whether a name in a refutable pattern is a new one. The compiler checks this guess.
+    pub(super) fn is_binding(&mut self, pattern: &PatIdent) -> bool {
+        let PatIdent { ident: name, by_ref: None, mutability: None, subpat: None, .. } = pattern
+        else {
+            return true;
+        };
+        if let Some(var) = self.scope.find_item(name) {
+            return matches!(self.read(var), Value::Callable(_));
+        }
+        let text = name.to_string();
+        let is_word = text.starts_with(char::is_uppercase) && text.chars().count() > 1;
+        let is_constant =
+            is_word || text.starts_with(char::is_uppercase) && self.source.may_declare(&text);
+        match is_constant {
+            true => self.emit(quote!({ use #name as _; })),
+            false => self.require_new(name),
+        }
+        !is_constant
+    }
+
+    /// Makes the compiler object if the name is a constant's.
+    fn require_new(&mut self, name: &Ident) {
+        self.emit(quote!({ let #name @ _ = (); }));
+    }
+
+    fn refuse_ref_mut(&mut self, binding: &PatIdent) {
+        if let (Some(_), Some(word)) = (binding.by_ref, binding.mutability) {
+            self.refuse(&word, "`ref mut` cannot be followed; write `&mut` before the value");
+        }
+    }
+
     /// A pattern for the driver to match. Declares its names, with this shape.
     pub(super) fn data_pattern(
         &mut self,
@@ -81,11 +132,10 @@ impl Lowering<'_> {
                 if let Some((_, inner)) = &binding.subpat {
                     self.bind(inner, value.clone());
                 }
-                if let (Some(_), Some(word)) = (binding.by_ref, binding.mutability) {
-                    self.refuse(
-                        &word,
-                        "`ref mut` cannot be followed; write `&mut` before the value",
-                    );
+                self.refuse_ref_mut(binding);
+                // An import in the body would hide an argument of this name.
+                if binding.ident.to_string().starts_with(char::is_uppercase) {
+                    self.require_new(&binding.ident);
                 }
                 let value = self.settle(value);
                 let value = if binding.by_ref.is_some() { value.borrowed() } else { value };
@@ -131,14 +181,7 @@ impl Lowering<'_> {
     }
 
     fn bind_parts(&mut self, patterns: &[&Pat], value: Value, is_tuple: bool) {
-        if let Value::Place(place) = &value {
-            for (k, pattern) in patterns.iter().enumerate() {
-                self.bind(pattern, place.part(k, is_tuple));
-            }
-            return;
-        }
-        let is_borrowed = matches!(value, Value::Ref(_));
-        let whole = self.referent(value);
+        let whole = self.referent(value.clone());
         let is_rest = |pattern: &&Pat| match pattern {
             Pat::Ident(binding) => {
                 binding.subpat.as_ref().is_some_and(|sub| matches!(*sub.1, Pat::Rest(_)))
@@ -151,30 +194,33 @@ impl Lowering<'_> {
         for (k, pattern) in patterns.iter().enumerate() {
             let from_end = |count: usize| length.and_then(|length| length.checked_sub(count));
             let at = if k <= rest { Some(k) } else { from_end(patterns.len() - k) };
-            let part = match (at, &whole) {
-                (_, Value::Refused | Value::Unset) => whole.clone(),
+            let step = match (at, &whole) {
+                (_, Value::Refused | Value::Unset) => {
+                    self.bind(pattern, whole.clone());
+                    continue;
+                }
                 _ if matches!(pattern, Pat::Rest(_)) => continue,
                 (Some(at), _) if k == rest && (length.is_some() || k + 1 == patterns.len()) => {
-                    let (start, end) = (
-                        Some(Value::index(at)),
-                        from_end(patterns.len() - k - 1).map(Value::index),
-                    );
-                    self.index(
-                        whole.clone(),
-                        Value::Range(Range { start, end, inclusive: false }.into()),
-                    )
+                    let end = from_end(patterns.len() - k - 1).map(Value::index);
+                    let range = Range { start: Some(Value::index(at)), end, inclusive: false };
+                    Step::Index(Value::Range(range.into()))
                 }
-                (Some(at), _) if k != rest && is_tuple => {
-                    self.field(whole.clone(), &Member::Unnamed(at.into()))
-                }
-                (Some(at), _) if k != rest => self.index(whole.clone(), Value::index(at)),
-                _ => self.refuse(
+                (Some(at), _) if k != rest && is_tuple => Step::Field(at),
+                (Some(at), _) if k != rest => Step::Index(Value::index(at)),
+                _ => Step::Index(self.refuse(
                     pattern,
                     "vopt does not know this length, so it cannot count from the end; index \
                      instead",
-                ),
+                )),
             };
-            self.bind(pattern, if is_borrowed { part.borrowed() } else { part });
+            // Before edition 2024, `mut` takes a copy of what is behind a reference.
+            let is_copied = matches!(pattern, Pat::Ident(name) if name.mutability.is_some());
+            let part = match &value {
+                Value::Place(place) if !is_copied => Value::Place(place.then(step).into()),
+                Value::Ref(_) if !is_copied => self.part(whole.clone(), &step).borrowed(),
+                _ => self.part(whole.clone(), &step),
+            };
+            self.bind(pattern, part);
         }
     }
 }

@@ -207,6 +207,11 @@ impl Lowering<'_> {
         }
     }
 
+    /// Fixes a value that waits while other operands are evaluated.
+    pub(super) fn operand(&mut self, value: Value) -> Value {
+        if value.is_live() { self.settle(value) } else { value }
+    }
+
     /// Fixes a value that gets a name, so that later changes do not reach it.
     pub(super) fn settle(&mut self, value: Value) -> Value {
         match value {

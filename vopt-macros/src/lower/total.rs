@@ -2,7 +2,7 @@
 
 use syn::Ident;
 
-use super::value::Total;
+use super::value::{Total, Value};
 use super::{Lowering, VarId};
 use crate::functions::Op;
 use crate::graph::{Id, Node};
@@ -24,6 +24,11 @@ impl Lowering<'_> {
     pub(super) fn demote(&mut self, sum: usize) {
         let OpenSum { region, owner, .. } = self.state.sums[sum];
         self.regions[region].plan.read.insert(owner);
+    }
+
+    /// A running total as a number, and any other value as it is.
+    pub(super) fn closed(&mut self, value: Value) -> Value {
+        if let Value::Total(_) = value { Value::Number(self.number(value)) } else { value }
     }
 
     pub(super) fn touch_sums(&mut self) {

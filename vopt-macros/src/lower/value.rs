@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use proc_macro2::{Literal, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
 use syn::{Expr, Pat, Type};
 
 use super::assign::Place;
+use super::integer::IntType;
 use super::iter::Iter;
 use super::names::Scope;
 use super::{Lowering, Origin, VarId};
@@ -133,8 +134,8 @@ pub enum Value {
     /// A condition as the number 0 or 1. Its plain result is a `bool`.
     Truth(Number),
     Flag(bool),
-    /// A whole number that is not negative, with its type if that is known.
-    Int(u64, Option<Rc<str>>),
+    /// A whole number that is not negative.
+    Int(u64, IntType),
     Rust(Rust),
     Tuple(Rc<[Value]>),
     /// The elements, and a copy that the driver may hold already.
@@ -164,7 +165,7 @@ impl Value {
     }
 
     pub fn index(index: usize) -> Self {
-        Self::Int(index as u64, Some("usize".into()))
+        Self::Int(index as u64, IntType::named("usize"))
     }
 
     pub fn array(items: Vec<Self>) -> Self {
@@ -193,6 +194,25 @@ impl Value {
 
     pub fn is_int(&self) -> bool {
         matches!(self, Self::Int(..)) || self.has_shape(&Shape::Int)
+    }
+
+    pub fn is_logical(&self) -> bool {
+        matches!(self, Self::Flag(_) | Self::Truth(_)) || self.has_shape(&Shape::Bool)
+    }
+
+    /// Whether the test holds for the value, or for a part that the macro follows.
+    pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self)
+            || match self {
+                Self::Tuple(items) | Self::Array(items, _) => items.iter().any(|v| v.any(test)),
+                Self::Ref(inner) | Self::Present(inner) => inner.any(test),
+                _ => false,
+            }
+    }
+
+    /// Whether it reads an array that is changed in place.
+    pub fn is_live(&self) -> bool {
+        self.any(&|part| matches!(part, Self::Rust(rust) if rust.live))
     }
 
     pub fn is_array(&self) -> bool {
@@ -225,8 +245,7 @@ impl Value {
         Some(match self {
             Self::Number(number) | Self::Truth(number) => number.plain.clone()?.tokens,
             Self::Flag(flag) => quote!(#flag),
-            Self::Int(value, None) => Literal::u64_unsuffixed(*value).into_token_stream(),
-            Self::Int(value, Some(ty)) => format!("{value}{ty}").parse().ok()?,
+            Self::Int(value, ty) => ty.spell(*value),
             Self::Rust(rust) if !rust.shape.varies() => rust.tokens.clone(),
             Self::Rust(rust) if matches!(rust.shape, Shape::Any(_)) => rust.tokens.clone(),
             Self::Tuple(items) => all(items).map(|items| quote!((#(#items,)*)))?,
@@ -250,8 +269,15 @@ impl Lowering<'_> {
             Shape::Unset => Value::Unset,
             Shape::Float | Shape::Real(_) => Value::Number(self.read_number(&rust)),
             Shape::Truth(_) => Value::Truth(self.read_number(&rust).node.into()),
-            Shape::Int | Shape::Bool if rust.live => {
-                Value::rust(self.named(tokens.clone()), rust.shape)
+            // It may be an index, and inputs are told apart by their text.
+            Shape::Int | Shape::Bool | Shape::Data | Shape::Any(_) if rust.live => {
+                let key = format!("{} {tokens}", self.epoch);
+                let copy =
+                    self.state.copies.get(&key).cloned().unwrap_or_else(|| {
+                        self.named(quote!(::core::clone::Clone::clone(&#tokens)))
+                    });
+                self.state.copies.insert(key, copy.clone());
+                Value::rust(copy, rust.shape)
             }
             Shape::Ref(inner) => self.wrap(rust.part(tokens.clone(), (**inner).clone())).borrowed(),
             Shape::Tuple(parts) => {

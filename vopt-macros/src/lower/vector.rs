@@ -9,6 +9,9 @@ use super::value::{Rust, Value};
 use crate::literal::Literal;
 use crate::shape::{Length, Shape, sequence};
 
+const MATRIX: &str = "a matrix can only be indexed, or multiply a vector; compute this outside, \
+                      or loop over `m[(i, j)]`";
+
 impl Lowering<'_> {
     /// The array of `element(k)` for each `k` below `length`.
     pub(super) fn tabulate(&mut self, length: Value, element: Value) -> Value {
@@ -42,6 +45,9 @@ impl Lowering<'_> {
 
     /// Applies a function to the elements that arrays have at each index.
     pub(super) fn elementwise(&mut self, arrays: Vec<Value>, function: Value) -> Value {
+        if arrays.iter().any(|array| array.has_shape(&Shape::Matrix)) {
+            return self.refuse_here(MATRIX);
+        }
         let arrays: Vec<_> = arrays.into_iter().map(Value::into_array).collect();
         let length = self.common_length(&arrays);
         let element = move |this: &mut Lowering<'_>, at: Vec<Value>| {
@@ -118,10 +124,9 @@ impl Lowering<'_> {
                 };
                 self.tabulate(rows, Value::builtin(row))
             }
-            _ if a.has_shape(&Shape::Matrix) || b.has_shape(&Shape::Matrix) => self.refuse_here(
-                "a matrix can only be indexed, or multiply a vector; compute this outside, or \
-                 loop over `m[(i, j)]`",
-            ),
+            _ if a.has_shape(&Shape::Matrix) || b.has_shape(&Shape::Matrix) => {
+                self.refuse_here(MATRIX)
+            }
             (BinOp::Add(_) | BinOp::Sub(_), _) => {
                 let each = move |this: &mut Lowering<'_>, pair: Vec<Value>| {
                     let left = Value::Number(this.number(pair[0].clone()));

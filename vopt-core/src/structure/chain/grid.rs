@@ -10,6 +10,9 @@ use crate::structure::affine::Affine;
 use crate::structure::tree::{Cluster, Tree, WIDTH};
 use crate::{Interval, parallel};
 
+/// The memory of a cell, with its name and its entries in messages.
+const CELL_BYTES: usize = 200;
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tuple {
     /// A cell of each of the cluster's variables.
@@ -35,7 +38,7 @@ impl Tuple {
     };
     /// Its memory, with what it needs while it is bounded. Half as much again goes to the tuples of
     /// the round before, to messages and to boxes.
-    pub const BYTES: usize = (size_of::<Self>() + size_of::<Legacy>() + size_of::<u32>()) * 3 / 2;
+    const BYTES: usize = (size_of::<Self>() + size_of::<Legacy>() + size_of::<u32>()) * 3 / 2;
 
     /// The least value that its bounds allow.
     #[inline]
@@ -89,6 +92,12 @@ pub(super) struct Plan {
 impl Plan {
     pub fn tuples(&self) -> usize {
         self.counts.iter().sum()
+    }
+
+    /// About the memory that its round takes.
+    pub fn bytes(&self) -> usize {
+        let cells: usize = self.variables.iter().map(|next| next.cells.len()).sum();
+        self.tuples() * Tuple::BYTES + cells * CELL_BYTES
     }
 
     /// Visits the next cells of each tuple, but not those that its bound already rules out.
@@ -157,8 +166,8 @@ impl Grid<'_> {
         used
     }
 
-    /// Keeps the `used` cells, halves those of the `chosen` variables, and leaves out the tuples
-    /// that lie above `upper`.
+    /// Keeps the `used` cells, halves those of the `chosen` variables that some term reads, and
+    /// leaves out the tuples that lie above `upper`.
     pub fn plan(
         &self,
         used: &[Vec<bool>],
@@ -167,11 +176,15 @@ impl Grid<'_> {
         threads: usize,
     ) -> Plan {
         let mut plan = Plan { variables: Vec::new(), upper, counts: Vec::new(), halves: false };
+        let mut is_cut = vec![false; self.cells.len()];
+        for i in self.tree.0.iter().map(|cluster| cluster.variables[0]) {
+            is_cut[i] = chosen(i);
+        }
         for (i, (cells, used)) in self.cells.iter().zip(used).enumerate() {
             let mut next = Refinement::default();
             for (&range, &used) in cells.iter().zip(used) {
                 let first = next.cells.len();
-                match cut_point(range, self.problem.scale(i, 0.0)).filter(|_| chosen(i)) {
+                match cut_point(range, self.problem.scale(i, 0.0)).filter(|_| is_cut[i]) {
                     _ if !used => {}
                     Some(point) => next.cells.extend([
                         Interval::raw(range.inf(), point),

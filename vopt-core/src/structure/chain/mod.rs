@@ -79,12 +79,12 @@ pub(super) fn contract(run: &mut Run<'_>, terms: &[Term], tree: &Tree, tick: &mu
     let lower = cell::least_lower(run.waiting());
     let mut sums = Sums { lower, searched: f64::INFINITY, local: Pace::default() };
     let (mut polished, mut attempted, mut threads) = (0, f64::INFINITY, 1);
-    let (most, mut parity) = (control.memory_limit / Tuple::BYTES, 0);
-    let mut used = grid.used();
+    let fits = |plan: &Plan| plan.bytes() <= control.memory_limit;
+    let (mut used, mut parity) = (grid.used(), 0);
     loop {
         let upper = run.shared.upper.get();
         let mut plan = grid.plan(&used, |_| true, upper, threads);
-        if plan.tuples() > most {
+        if !fits(&plan) {
             // Smaller steps have a lower peak.
             parity ^= 1;
             plan = grid.plan(&used, |i| i % 2 == parity, upper, threads);
@@ -92,7 +92,7 @@ pub(super) fn contract(run: &mut Run<'_>, terms: &[Term], tree: &Tree, tick: &mu
         // A box is as much work as a tuple of each cluster.
         let (tuples, boxes) = (plan.tuples(), plan.tuples().div_ceil(clusters) as u64);
         let polishes = polished == 0 || polished <= POLISHING && boxes <= 4096;
-        if !(plan.halves && tuples <= most && boxes <= run.boxes_allowed() && polishes) {
+        if !(plan.halves && fits(&plan) && boxes <= run.boxes_allowed() && polishes) {
             break;
         }
         threads = if tuples > ALONE { control.thread_count() } else { 1 };

@@ -1,0 +1,160 @@
+//! Integers.
+//!
+//! Folding loses some of what the compiler infers a literal's type from, so the driver may fall back
+//! to `i32` where the plain function does not. Arithmetic is therefore checked to be exact, and what
+//! depends on the width or the sign needs a type that is known.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{BinOp, Expr, Ident};
+
+use super::Lowering;
+use super::expr::inner;
+use super::method::{GIVE_BOOL, GIVE_INT, SHARED, listed};
+use super::value::{Rust, Value};
+use crate::shape::Shape;
+
+const UNTYPED: &str = "this depends on the integer's type, which vopt cannot see; give it a \
+                       suffix, such as `0usize`";
+
+/// The type of a known integer, which all values that come from one literal learn together.
+#[derive(Clone, Default)]
+pub struct IntType(Rc<OnceCell<String>>);
+
+impl IntType {
+    pub fn named(name: &str) -> Self {
+        Self(Rc::new(name.to_owned().into()))
+    }
+
+    /// Notes that the two are one type, and returns it.
+    pub fn unify(&self, other: &Self) -> Self {
+        for (from, to) in [(self, other), (other, self)] {
+            if let Some(name) = from.0.get().cloned() {
+                to.0.get_or_init(|| name);
+            }
+        }
+        self.clone()
+    }
+
+    /// A number of this type, as an expression of the driver.
+    pub fn spell(&self, value: u64) -> TokenStream {
+        let digits = Literal::u64_unsuffixed(value);
+        match self.0.get() {
+            Some(name) => format!("{value}{name}").parse().expect("a literal is valid Rust"),
+            None if i32::try_from(value).is_ok() => digits.into_token_stream(),
+            None => quote!(__cx.exactly(#digits, #value, |__a, _| __a, |_, __b| __b)),
+        }
+    }
+}
+
+/// Notes that values have one type.
+pub fn unify(a: &Value, b: &Value) {
+    if let (Value::Int(_, a), Value::Int(_, b)) = (a, b) {
+        a.unify(b);
+    }
+}
+
+/// Folds an operation on known whole numbers, unless the result is negative or large.
+pub fn fold(op: BinOp, a: &Value, b: &Value) -> Option<Value> {
+    let (&Value::Int(a, ref first), &Value::Int(b, ref second)) = (a, b) else { return None };
+    if matches!(op, BinOp::Shl(_) | BinOp::Shr(_)) {
+        return None;
+    }
+    let ty = first.unify(second);
+    let whole = |result: Option<u64>| result.map(|result| Value::Int(result, ty));
+    match op {
+        BinOp::Add(_) => whole(a.checked_add(b)),
+        BinOp::Sub(_) => whole(a.checked_sub(b)),
+        BinOp::Mul(_) => whole(a.checked_mul(b)),
+        BinOp::Div(_) => whole(a.checked_div(b)),
+        BinOp::Rem(_) => whole(a.checked_rem(b)),
+        BinOp::Eq(_) => Some(Value::Flag(a == b)),
+        BinOp::Ne(_) => Some(Value::Flag(a != b)),
+        BinOp::Lt(_) => Some(Value::Flag(a < b)),
+        BinOp::Le(_) => Some(Value::Flag(a <= b)),
+        BinOp::Gt(_) => Some(Value::Flag(a > b)),
+        BinOp::Ge(_) => Some(Value::Flag(a >= b)),
+        _ => None,
+    }
+}
+
+/// `left op right`, as an expression of the driver.
+pub fn exactly(op: BinOp, left: &TokenStream, right: &TokenStream) -> TokenStream {
+    let wide = match op {
+        BinOp::Add(_) => quote!(i128::wrapping_add),
+        BinOp::Sub(_) => quote!(i128::wrapping_sub),
+        BinOp::Mul(_) => quote!(i128::wrapping_mul),
+        _ => return quote!((#left #op #right)),
+    };
+    quote!(__cx.exactly(#left, #right, |__a, __b| __a #op __b, #wide))
+}
+
+impl Lowering<'_> {
+    /// Checks that the driver has the type of the operand of `!` or `<<`. A bare literal takes its
+    /// type from the result.
+    pub(super) fn require_type(&mut self, written: Option<&Expr>, value: &Value) {
+        match value {
+            _ if matches!(written.map(inner), Some(Expr::Lit(_))) => {}
+            Value::Int(_, ty) if ty.0.get().is_none() => _ = self.refuse_here(UNTYPED),
+            // The compiler looks up a method only in a type that it knows.
+            Value::Rust(Rust { tokens, shape: Shape::Int, .. }) => {
+                self.emit(quote_spanned!(self.span=> let _ = || (#tokens).count_ones();));
+            }
+            _ => {}
+        }
+    }
+
+    /// `left << right`.
+    pub(super) fn shift(&mut self, written: Option<&Expr>, left: Value, right: Value) -> Value {
+        let (left, right) = (self.referent(left), self.referent(right));
+        self.require_type(written, &left);
+        match (&left, left.plain(), right.plain()) {
+            (Value::Int(_, ty), Some(left), Some(right)) if ty.0.get().is_none() => {
+                let wide = quote!(|__a, __b| __a.wrapping_shl(__b as u32));
+                Value::rust(
+                    quote!(__cx.exactly(#left, #right, |__a, __b| __a << __b, #wide)),
+                    Shape::Int,
+                )
+            }
+            _ => self.operate(BinOp::Shl(Default::default()), left, right),
+        }
+    }
+
+    pub(super) fn integer_method(
+        &mut self,
+        receiver: &Value,
+        method: &Ident,
+        arguments: &[Value],
+    ) -> Option<Value> {
+        let name = method.to_string();
+        if let (&Value::Int(a, ref ty), &[Value::Int(b, ref other)]) = (receiver, arguments) {
+            let is_unsigned = |ty: &IntType| ty.0.get().is_some_and(|name| name.starts_with('u'));
+            match name.as_str() {
+                "min" => return Some(Value::Int(a.min(b), ty.unify(other))),
+                "max" => return Some(Value::Int(a.max(b), ty.unify(other))),
+                "saturating_sub" if is_unsigned(&ty.unify(other)) || a >= b => {
+                    return Some(Value::Int(a.saturating_sub(b), ty.clone()));
+                }
+                _ => {}
+            }
+        }
+        let shape = match () {
+            () if listed(GIVE_INT, &name) || listed(SHARED, &name) => Shape::Int,
+            () if listed(GIVE_BOOL, &name) => Shape::Bool,
+            () if name.starts_with("checked_") => Shape::Data,
+            () => return None,
+        };
+        let tokens = receiver.plain()?;
+        match (receiver, arguments) {
+            (Value::Int(..), [other]) if matches!(name.as_str(), "min" | "max") => {
+                let other = other.plain()?;
+                Some(Value::rust(quote!(::core::cmp::Ord::#method(#tokens, #other)), shape))
+            }
+            (Value::Int(_, ty), _) if ty.0.get().is_none() => Some(self.refuse_here(UNTYPED)),
+            _ => self.data_method(&Rust::new(tokens, Shape::Int), method, arguments, shape),
+        }
+    }
+}
