@@ -1,3 +1,4 @@
+#![allow(unused)]
 #[vopt::objective]
 fn f(x: [f64; 2]) -> f64 {
     let (mut a, mut sum) = (x, 0.0);
