@@ -13,6 +13,7 @@ struct Data {
     options: [Option<f64>; 2],
     table: Table,
     matrix: Matrix2<f64>,
+    axis: Axis,
 }
 
 /// Its methods are named like those of a slice.
@@ -39,6 +40,7 @@ fn data() -> Data {
         options: [Some(-1.0), Some(7.0)],
         table: Table(vec![0.0; 4]),
         matrix: Matrix2::new(1.0, 2.0, 3.0, 4.0),
+        axis: Axis::Along { Re: 3.0 },
     }
 }
 
@@ -64,6 +66,20 @@ fn successor(#[param] i: usize) -> usize {
 #[allow(dead_code)]
 const LIMIT: usize = 10;
 type Wide = u64;
+type Triples = [(f64, f64, f64); 2];
+type Mask = [bool; 2];
+
+#[derive(Clone, Copy)]
+#[allow(dead_code)]
+enum Axis {
+    Y,
+    Along { Re: f64 },
+}
+
+#[function]
+fn above_one(x: f64) -> bool {
+    x > 1.0
+}
 
 bodies! { x p n;
     the_else_of_a_let_chain_has_none_of_its_names {
@@ -155,11 +171,72 @@ bodies! { x p n;
         let pair = (a, { a[n] = 0.0; 1.0 });
         rows[0][1] + 3.0 * pair.0[1]
     }
+    a_range_may_end_at_computed_data {
+        let end: f64 = p.matrix.iter().sum();
+        if (0.0..end / 4.0).contains(&x[2]) || !(x[0]..x[2]).contains(&x[1]) { 0.0 } else { x[3] }
+    }
+    a_chosen_condition_is_negated {
+        let is_big = if x[0] > 0.0 { above_one(x[1]) } else { above_one(-x[1]) };
+        if !is_big { return 100.0; }
+        x[2]
+    }
+    a_constant_may_read_a_later_one {
+        const fn twice() -> f64 { 2.0 * STEP }
+        const BOTH: f64 = twice();
+        const STEP: f64 = 1.0 / LIMIT as f64;
+        const LIMIT: usize = self::LIMIT - 6;
+        let mut sum = x[0];
+        sum += BOTH;
+        sum
+    }
+    an_element_is_copied_when_it_is_taken {
+        let mut rows = [[0.0; 2]; 2];
+        rows[n - 1][0] = x[1];
+        let first = rows.first().copied();
+        rows[n - 1][0] = 0.0;
+        first.unwrap()[0]
+    }
+    aliases_of_tables {
+        let (table, mask): (Triples, Mask) = ([(1.0, 2.0, x[1]), (0.5, 0.0, 1.0)], [true, false]);
+        if mask[n] { 0.0 } else { table[0].2 + table[n].0 }
+    }
+    variants_and_fields_may_be_capitals {
+        use Axis::*;
+        match p.axis {
+            Y => 0.0,
+            Along { Re } => Re * x[1],
+        }
+    }
+    a_counter_has_methods {
+        let mut sum = 0.0;
+        for i in 0..3 {
+            sum += x[p.next[i]];
+            if i < n + 2 { sum += (i.abs_diff(n) + i.pow(2)) as f64; }
+        }
+        sum
+    }
     a_raw_name_is_the_same_name {
         let a = x[0];
         let r#a = 0.5;
         a
     }
+}
+
+#[test]
+fn an_array_that_both_sides_write_keeps_its_derivatives() {
+    #[objective]
+    fn f(x: f64, #[param] i: usize) -> f64 {
+        let mut a = [0.0; 2];
+        a[i] = 1.0;
+        if x > 0.0 {
+            if i == 0 { a[i] = 3.0 * x } else { a[i] = 2.0 }
+        } else {
+            a[i] = 9.0
+        }
+        a[i] + (x - 4.0).powi(2)
+    }
+    let slope = f::enclose([3.0..=3.0], 0).unwrap().gradient[0];
+    assert!(slope.is_singleton() && slope.contains(1.0), "{slope}");
 }
 
 #[function]

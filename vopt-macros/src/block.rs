@@ -210,6 +210,9 @@ impl Block {
             function(&main.backward(&value_order)),
             function(&main.backward(&first_order)),
         );
-        Some(format!("__rt::Block {{ fingerprint: {}, {fields} }}", fingerprint(&fields)))
+        let is_data = |&input: &usize| graph.find(&Node::Input(input, false)).is_some();
+        let (data, hash) =
+            ((0..self.inputs).filter(is_data).collect::<Vec<_>>(), fingerprint(&fields));
+        Some(format!("__rt::Block {{ fingerprint: {hash}, data: &{data:?}, {fields} }}"))
     }
 }

@@ -7,7 +7,7 @@ use syn::visit_mut::VisitMut;
 use syn::{ConstParam, Error, Ident, ItemFn, Lifetime, Type, parse_quote};
 
 use crate::lower::{Callee, Driver, lower};
-use crate::parse::{Argument, Function, Kind, check_size, check_words, mentions};
+use crate::parse::{Argument, Function, Kind, check_size, check_words, default_of, mentions};
 use crate::shape::{Length, Shape, bare, referent, sequence};
 
 /// The shortcuts for `search(..).task()`: on what, their name, the task, its result and the doc.
@@ -78,10 +78,6 @@ impl VisitMut for NameLifetimes {
     }
 }
 
-fn default(constant: &ConstParam) -> TokenStream {
-    if Shape::of(&constant.ty) == Shape::Bool { quote!(false) } else { quote!(0) }
-}
-
 /// The associated constant with the default of a const generic.
 fn default_name(index: usize) -> Ident {
     format_ident!("__G{index}")
@@ -104,7 +100,7 @@ impl Emitter<'_> {
         let name = &sig.ident;
         let conditions: Vec<_> = attrs.iter().filter(|attr| attr.path().is_ident("cfg")).collect();
         let (names, types): (Vec<_>, Vec<_>) = self.constants().map(|c| (&c.ident, &c.ty)).unzip();
-        let defaults = self.constants().map(default);
+        let defaults = self.constants().map(default_of);
         let is_helper = self.function.kind == Kind::Function;
         let doc = format!("The searches on the function [`{name}()`].");
         let doc = if is_helper { quote!(#[doc(hidden)]) } else { quote!(#[doc = #doc]) };
@@ -154,7 +150,7 @@ impl Emitter<'_> {
         let (name, output) = (&item.sig.ident, &item.sig.output);
         let (names, types): (Vec<_>, Vec<_>) = self.constants().map(|c| (&c.ident, &c.ty)).unzip();
         let (defaults, public) =
-            (self.constants().map(default), (0..names.len()).map(default_name));
+            (self.function.default_constants(), (0..names.len()).map(default_name));
         let (inputs, lifetimes) = (arguments.iter().map(|a| &a.ty), item.sig.generics.lifetimes());
         // The bound fixes the const generics that a call leaves to be inferred.
         let bound = (has_driver && !names.is_empty())
@@ -167,7 +163,7 @@ impl Emitter<'_> {
         };
         quote! {
             const _: () = {
-                #(const #names: #types = #defaults;)*
+                #defaults
                 impl #name {
                     #(#[doc(hidden)] pub const #public: #types = #names;)*
                     #[doc(hidden)]

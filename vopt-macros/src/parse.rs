@@ -1,10 +1,12 @@
 //! Reads the marked function's signature, and checks the limits on its size.
 
 use proc_macro2::{Span, TokenStream, TokenTree};
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::visit_mut::VisitMut;
-use syn::{Error, Expr, FnArg, GenericParam, Ident, ItemFn, Lit, Pat, ReturnType, Type};
+use syn::{
+    ConstParam, Error, Expr, FnArg, GenericParam, Ident, ItemFn, Lit, Pat, ReturnType, Type,
+};
 
 use crate::shape::{Length, Shape, referent, sequence};
 
@@ -168,6 +170,10 @@ impl VisitMut for Parenthesize {
     }
 }
 
+pub fn default_of(constant: &ConstParam) -> TokenStream {
+    if Shape::of(&constant.ty) == Shape::Bool { quote!(false) } else { quote!(0) }
+}
+
 fn is_flat(shape: &Shape) -> bool {
     matches!(shape, Shape::Array(element, _) if matches!(**element, Shape::Float | Shape::Real(_)))
 }
@@ -271,6 +277,15 @@ impl Function {
             other => other.clone(),
         });
         Self { kind, item, arguments, result }
+    }
+
+    /// A constant in place of each const generic, for code that only needs its types.
+    pub fn default_constants(&self) -> TokenStream {
+        let constant = |own: &ConstParam| {
+            let (name, ty, value) = (&own.ident, &own.ty, default_of(own));
+            quote!(const #name: #ty = #value;)
+        };
+        self.item.sig.generics.const_params().map(constant).collect()
     }
 
     /// The name of an argument in generated code.

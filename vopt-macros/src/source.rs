@@ -145,6 +145,10 @@ impl Source {
             || !self.paths(name).is_empty()
     }
 
+    pub fn has_glob(&self) -> bool {
+        !self.paths("*").is_empty()
+    }
+
     pub fn defines_macro(&self, name: &str) -> bool {
         self.macros.contains(name)
     }

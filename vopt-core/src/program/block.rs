@@ -15,6 +15,8 @@ pub struct Block {
     pub registers: u32,
     /// The number of inputs.
     pub inputs: u32,
+    /// The inputs that it has no derivatives by.
+    pub data: &'static [u32],
     /// The literals, which are loaded once.
     pub literals: &'static [Literal],
     /// Where the results are.
@@ -128,6 +130,7 @@ const UNCHANGED: Block = Block {
     fingerprint: 1,
     registers: 3,
     inputs: 1,
+    data: &[],
     literals: &[Literal::Exact(1.0)],
     outputs: &[Output { value: 0, centre: 1, first: &[(0, 2)], second: &[], slope: &[(0, 2)] }],
     scales: true,

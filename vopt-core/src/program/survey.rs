@@ -16,17 +16,30 @@ impl Shape {
     /// Runs the driver on the calling thread, so this is where a user's panic surfaces.
     pub fn of(program: &Program<'_>, variables: usize) -> Result<Self, Error> {
         program.check_count(variables)?;
-        let mut survey = Survey { shape: Self::default(), nan: false, result: Real::slot(0) };
+        let mut survey = Survey {
+            shape: Self::default(),
+            nan: false,
+            lost_derivative: false,
+            computed: Real::slot(0),
+        };
         program.drive(&mut survey, &Real::variables(variables))?;
-        if survey.nan { Err(Error::NanParameter) } else { Ok(survey.shape) }
+        match survey {
+            Survey { nan: true, .. } => Err(Error::NanParameter),
+            Survey { lost_derivative: true, .. } => Err(Error::Unsupported {
+                reason: "the macro took a value that depends on the variables for data; name its \
+                         type in a `let`, or move that code into a `#[function]`",
+            }),
+            Survey { shape, .. } => Ok(shape),
+        }
     }
 }
 
 struct Survey {
     shape: Shape,
     nan: bool,
-    /// Stands for every result.
-    result: Real,
+    lost_derivative: bool,
+    /// Stands for each result, unless that is seen to vary: then the first variable does.
+    computed: Real,
 }
 
 impl Survey {
@@ -39,11 +52,18 @@ impl Sink for Survey {
     fn run(&mut self, block: &'static Block, inputs: &[&Real], outputs: &mut [Real]) {
         self.read(inputs);
         self.shape.cost += block.registers as usize;
-        outputs.fill(self.result.clone());
+        let varies = |input: u32| matches!(inputs[input as usize].0, Handle::Variable(_));
+        self.lost_derivative |= block.data.iter().any(|&input| varies(input));
+        for (result, output) in outputs.iter_mut().zip(block.outputs) {
+            *result = match output.first.iter().any(|entry| varies(entry.0)) {
+                true => Real(Handle::Variable(0)),
+                false => self.computed.clone(),
+            };
+        }
     }
 
     fn open(&mut self) -> Real {
-        self.result.clone()
+        self.computed.clone()
     }
 
     fn add(&mut self, _: &Real, block: &'static Block, inputs: &[&Real]) {

@@ -15,6 +15,9 @@ use super::{Lowering, VarId, integer};
 use crate::graph::Id;
 use crate::shape::Shape;
 
+pub const ADVANCED: &str = "vopt cannot follow how far this moves a named iterator; call it where \
+                            the iterator is made";
+
 #[derive(Clone)]
 pub enum Step {
     Index(Value),
@@ -150,14 +153,17 @@ impl Lowering<'_> {
         })
     }
 
-    /// Refuses a `&mut` to a `&mut`, which the compiler may coerce unseen.
+    /// Refuses a `&mut` to a `&mut`, which the compiler may coerce unseen, and one to an iterator.
     pub(super) fn may_borrow(&mut self, place: &Place, at: &Expr) -> bool {
         let value = self.peek(place).unwrap_or(&self.state.vars[place.var].value);
         let is_nested = value.any(&|part| matches!(part, Value::Place(_)));
+        let is_iterator = value.any(&|part| matches!(part, Value::Iter(_) | Value::Range(_)));
         if is_nested {
             self.refuse(at, "this holds a `&mut` already; pass that on, or write `&mut *`");
+        } else if is_iterator {
+            self.refuse(at, ADVANCED);
         }
-        !is_nested
+        !is_nested && !is_iterator
     }
 
     pub(super) fn mutable_reference(&mut self, expr: &Expr) -> Value {
@@ -254,7 +260,7 @@ impl Lowering<'_> {
 
     /// Writes a value that is settled.
     pub(super) fn write(&mut self, place: &Place, value: Value) {
-        if self.is_frozen(place.var) || value.is_refused() {
+        if self.is_frozen(place.var) || self.is_reported(&value) {
             return;
         }
         if let (Value::Total(own), true) = (self.read(place.var), place.steps.is_empty())
@@ -343,6 +349,8 @@ impl Lowering<'_> {
                 quote!(#name)
             }
         };
+        let contents = self.contents.entry(name.to_string()).or_insert(Shape::Unset);
+        *contents = contents.join(shape).unwrap_or(shape.clone());
         self.set(
             var,
             Value::Rust(Rust { live: true, ..Rust::new(name.clone(), shape.clone()) }),

@@ -115,7 +115,7 @@ impl Lowering<'_> {
     pub(super) fn choose(&mut self, condition: Value, yes: Side<'_>, no: Side<'_>) -> Value {
         let truth = match self.referent(condition) {
             Value::Flag(flag) => return if flag { yes(self) } else { no(self) },
-            Value::Refused => {
+            value if self.is_reported(&value) => {
                 self.on_data(quote!(true), yes, no);
                 return Value::Refused;
             }
@@ -256,6 +256,14 @@ impl Lowering<'_> {
         };
         let opposite = self.graph.not(condition);
         let (yes, when_yes) = run(self, condition, yes);
+        // What the first side has written in place is still there.
+        for var in &mut self.state.vars {
+            if let Value::Rust(rust) = &mut var.value
+                && let Some(contents) = self.contents.get(&rust.tokens.to_string())
+            {
+                rust.shape = rust.shape.join(contents).unwrap_or(contents.clone());
+            }
+        }
         let (no, when_no) = run(self, opposite, no);
         for (var, (a, b)) in when_yes
             .into_iter()

@@ -37,6 +37,7 @@ impl Lowering<'_> {
         self.depth += 1;
         let value = self.by_kind(expr);
         self.depth -= 1;
+        self.is_reported(&value);
         value
     }
 
@@ -163,8 +164,12 @@ impl Lowering<'_> {
     }
 
     fn range(&mut self, range: &syn::ExprRange) -> Value {
-        let [start, end] =
-            [&range.start, &range.end].map(|end| end.as_ref().map(|e| self.position(e)));
+        let [start, end] = [&range.start, &range.end].map(|end| {
+            end.as_ref().map(|end| match self.expr(end) {
+                number @ Value::Number(_) => number,
+                value => self.as_position(end, value),
+            })
+        });
         if start.iter().chain(&end).any(Value::is_refused) {
             return Value::Refused;
         }

@@ -27,6 +27,10 @@ impl Lowering<'_> {
     /// Evaluates an index, a length or an end of a range.
     pub(super) fn position(&mut self, expr: &Expr) -> Value {
         let value = self.expr(expr);
+        self.as_position(expr, value)
+    }
+
+    pub(super) fn as_position(&mut self, expr: &Expr, value: Value) -> Value {
         if value.is_refused() || value.plain().is_some() {
             return value;
         }
@@ -37,7 +41,7 @@ impl Lowering<'_> {
                  choose with `if`",
             );
         }
-        Value::Refused
+        self.refuse(expr, "this cannot be an index or a length; use an integer or a range")
     }
 
     /// Evaluates what is about to be indexed, and follows references.

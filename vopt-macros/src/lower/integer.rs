@@ -135,6 +135,9 @@ impl Lowering<'_> {
             match name.as_str() {
                 "min" => return Some(Value::Int(a.min(b), ty.unify(other))),
                 "max" => return Some(Value::Int(a.max(b), ty.unify(other))),
+                "pow" if b < 64 && a.checked_pow(b as u32).is_some() => {
+                    return Some(Value::Int(a.pow(b as u32), ty.clone()));
+                }
                 "saturating_sub" if is_unsigned(&ty.unify(other)) || a >= b => {
                     return Some(Value::Int(a.saturating_sub(b), ty.clone()));
                 }
@@ -149,9 +152,11 @@ impl Lowering<'_> {
         };
         let tokens = receiver.plain()?;
         match (receiver, arguments) {
-            (Value::Int(..), [other]) if matches!(name.as_str(), "min" | "max") => {
+            // The argument has the same type.
+            (Value::Int(..), [other @ Value::Rust(_)]) if name != "pow" => {
                 let other = other.plain()?;
-                Some(Value::rust(quote!(::core::cmp::Ord::#method(#tokens, #other)), shape))
+                let typed = Rust::new(quote!([#tokens, #other][0]), Shape::Int);
+                self.data_method(&typed, method, arguments, shape)
             }
             (Value::Int(_, ty), _) if ty.0.get().is_none() => Some(self.refuse_here(UNTYPED)),
             _ => self.data_method(&Rust::new(tokens, Shape::Int), method, arguments, shape),

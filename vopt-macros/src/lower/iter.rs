@@ -169,6 +169,14 @@ impl Lowering<'_> {
 
     /// `IntoIterator::into_iter(value)`. Reports why there is none.
     pub(super) fn iterator(&mut self, value: Value) -> Option<Iter> {
+        let iter = self.source_of(value);
+        if iter.is_none() {
+            self.is_reported(&Value::Refused);
+        }
+        iter
+    }
+
+    fn source_of(&mut self, value: Value) -> Option<Iter> {
         let source = match value {
             Value::Refused => return None,
             Value::Iter(iter) => return Some((*iter).clone()),

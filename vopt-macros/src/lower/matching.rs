@@ -104,7 +104,7 @@ impl Lowering<'_> {
                     slice = pat;
                 }
                 let mut is_name = |part: &Pat| match part {
-                    Pat::Ident(name) => name.subpat.is_none() && self.is_binding(name),
+                    Pat::Ident(name) => name.subpat.is_none() && self.is_binding(name, true),
                     _ => matches!(part, Pat::Wild(_)),
                 };
                 match slice {

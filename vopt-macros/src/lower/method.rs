@@ -4,7 +4,7 @@ use quote::quote;
 use syn::{ExprMethodCall, GenericArgument, Ident, Type};
 
 use super::Lowering;
-use super::assign::{Step, is_place};
+use super::assign::{ADVANCED, Step, is_place};
 use super::value::{Rust, Value};
 use crate::shape::Shape;
 
@@ -48,11 +48,7 @@ impl Lowering<'_> {
         }
         let is_kept = matches!(receiver, Value::Place(_)) || is_place(&call.receiver);
         if is_kept && matches!(name.as_str(), "all" | "any") {
-            return self.refuse(
-                &call.method,
-                "vopt cannot follow how far this moves a named iterator; call it where the \
-                 iterator is made",
-            );
+            return self.refuse(&call.method, ADVANCED);
         }
         let written = call.turbofish.as_ref().and_then(|types| match types.args.first() {
             Some(GenericArgument::Type(ty)) => Some(ty),
@@ -61,7 +57,10 @@ impl Lowering<'_> {
         let (errors, is_iterator) =
             (self.errors.len(), matches!(receiver, Value::Iter(_) | Value::Range(_)));
         match self.method(receiver, &call.method, arguments, written.or(ty)) {
-            Some(value) => value,
+            Some(value) => match (name.as_str(), written) {
+                ("collect" | "sum" | "product", Some(ty)) => self.ascribe(value, ty),
+                _ => value,
+            },
             None if self.errors.len() > errors => Value::Refused,
             None if is_iterator => self.refuse(
                 &call.method,

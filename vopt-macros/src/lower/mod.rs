@@ -55,6 +55,8 @@ const MAX_WORK: usize = 1_000_000;
 /// The deepest nesting of expressions, counting through inlined calls.
 const MAX_DEPTH: usize = 160;
 
+const UNKNOWN: &str = "vopt cannot follow this; compute it outside, and pass it as a `#[param]`";
+
 /// The parts of the generated function.
 pub struct Driver {
     /// The `use` items of the body.
@@ -140,6 +142,8 @@ struct Lowering<'f> {
     in_adaptor: bool,
     /// Whether the plain function may run this closure on other items than the driver does.
     is_speculative: bool,
+    /// What each array that is changed in place may hold by now, by its name.
+    contents: HashMap<String, Shape>,
     /// How often an array or a tuple has been assigned to.
     container_writes: usize,
     /// How many copies of the current code unrolling makes.
@@ -154,6 +158,8 @@ struct Lowering<'f> {
     imports: TokenStream,
     callees: Vec<Callee>,
     errors: Vec<Error>,
+    /// Whether the function was refused before its body was read.
+    is_refused: bool,
 }
 
 /// A point to go back to, after a trial.
@@ -173,6 +179,15 @@ impl Lowering<'_> {
     fn refuse_here(&mut self, why: &str) -> Value {
         self.errors.push(Error::new(self.span, why));
         Value::Refused
+    }
+
+    /// Whether the value is refused. Code that has such a value must never compile.
+    fn is_reported(&mut self, value: &Value) -> bool {
+        let is_refused = value.is_refused();
+        if is_refused && self.errors.is_empty() && !self.is_refused {
+            self.refuse_here(UNKNOWN);
+        }
+        is_refused
     }
 
     fn next(&mut self) -> usize {
@@ -278,6 +293,7 @@ pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
         frozen: None,
         in_adaptor: false,
         is_speculative: false,
+        contents: HashMap::new(),
         container_writes: 0,
         copies: 1,
         epoch: 0,
@@ -288,6 +304,7 @@ pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
         imports: TokenStream::new(),
         callees: Vec::new(),
         errors: Vec::new(),
+        is_refused: !errors.is_empty(),
     };
     let result = this.body();
     let name = &function.item.sig.ident;

@@ -46,7 +46,7 @@ impl Lowering<'_> {
                 self.demote(total.sum);
                 return self.input(quote!(__unread), false, true, Origin::Element);
             }
-            Value::Refused | Value::Unset => {}
+            value @ (Value::Refused | Value::Unset) => _ = self.is_reported(&value),
             _ => _ = self.refuse_here("vopt expects an `f64` here"),
         }
         self.literal(Literal::Undefined)

@@ -52,7 +52,9 @@ impl Lowering<'_> {
     pub(super) fn not(&mut self, value: Value) -> Value {
         match self.referent(value) {
             Value::Flag(flag) => Value::Flag(!flag),
-            value @ (Value::Truth(_) | Value::Rust(Rust { shape: Shape::Any(_), .. })) => {
+            value @ (Value::Truth(_)
+            | Value::Number(_)
+            | Value::Rust(Rust { shape: Shape::Any(_), .. })) => {
                 let truth = self.truth(value);
                 let plain = Plain::of(&[&truth.plain], 0, |inner| quote!((!#(#inner)*)));
                 Value::Truth(Number { node: self.graph.not(truth.node), plain })

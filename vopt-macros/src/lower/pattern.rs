@@ -16,6 +16,8 @@ struct Renamer<'a, 'f> {
     lowering: &'a mut Lowering<'f>,
     /// Whether a name may be a constant or a variant.
     is_refutable: bool,
+    /// Whether this is inside a variant or a struct.
+    is_payload: bool,
     names: Vec<(Ident, Ident)>,
 }
 
@@ -35,14 +37,17 @@ impl Renamer<'_, '_> {
 
 impl VisitMut for Renamer<'_, '_> {
     fn visit_pat_mut(&mut self, pattern: &mut Pat) {
+        let is_payload = self.is_payload;
+        self.is_payload |= matches!(pattern, Pat::TupleStruct(_) | Pat::Struct(_));
         visit_mut::visit_pat_mut(self, pattern);
+        self.is_payload = is_payload;
         if let Pat::Macro(call) = pattern {
             self.lowering.refuse(call, "vopt cannot see what this macro binds; write the pattern");
         }
         let Pat::Ident(binding) = pattern else { return };
         self.lowering.refuse_ref_mut(binding);
         let name = binding.ident.clone();
-        if self.is_refutable && !self.lowering.is_binding(binding) {
+        if self.is_refutable && !self.lowering.is_binding(binding, is_payload) {
             if let Some(value) = self.own_constant(&name) {
                 *pattern = Pat::Verbatim(value);
             }
@@ -63,14 +68,16 @@ impl VisitMut for Renamer<'_, '_> {
     }
 
     fn visit_field_pat_mut(&mut self, field: &mut syn::FieldPat) {
-        field.colon_token.get_or_insert_default();
+        let is_refutable = self.is_refutable;
+        self.is_refutable &= field.colon_token.replace(Default::default()).is_some();
         visit_mut::visit_field_pat_mut(self, field);
+        self.is_refutable = is_refutable;
     }
 }
 
 impl Lowering<'_> {
     /// Whether a name in a refutable pattern is a new one. The compiler checks this guess.
-    pub(super) fn is_binding(&mut self, pattern: &PatIdent) -> bool {
+    pub(super) fn is_binding(&mut self, pattern: &PatIdent, is_payload: bool) -> bool {
         let PatIdent { ident: name, by_ref: None, mutability: None, subpat: None, .. } = pattern
         else {
             return true;
@@ -79,9 +86,10 @@ impl Lowering<'_> {
             return matches!(self.read(var), Value::Callable(_));
         }
         let text = name.to_string();
-        let is_word = text.starts_with(char::is_uppercase) && text.chars().count() > 1;
-        let is_constant =
-            is_word || text.starts_with(char::is_uppercase) && self.source.may_declare(&text);
+        // Inside a variant, a single capital is more often a quantity, such as a temperature.
+        let may_be_globbed = self.source.has_glob() && !(is_payload && text.chars().count() == 1);
+        let is_constant = text.starts_with(char::is_uppercase)
+            && (text == "None" || may_be_globbed || self.source.may_declare(&text));
         match is_constant {
             true => self.emit(quote!({ use #name as _; })),
             false => self.require_new(name),
@@ -111,7 +119,8 @@ impl Lowering<'_> {
             Pat::Type(typed) => (*typed.pat).clone(),
             other => other.clone(),
         };
-        let mut renamer = Renamer { lowering: self, is_refutable, names: Vec::new() };
+        let mut renamer =
+            Renamer { lowering: self, is_refutable, is_payload: false, names: Vec::new() };
         renamer.visit_pat_mut(&mut pattern);
         for (name, fresh) in renamer.names {
             self.declare(&name, Value::rust(quote!(#fresh), shape.clone()), true);

@@ -71,8 +71,8 @@ impl Lowering<'_> {
             let mut declare = |name| self.declare(name, Value::Refused, false);
             match item {
                 Item::Fn(item) => functions.push((declare(&item.sig.ident), item)),
-                Item::Const(c) => constants.push((declare(&c.ident), &c.ident, &c.ty, &c.expr)),
-                Item::Static(s) => constants.push((declare(&s.ident), &s.ident, &s.ty, &s.expr)),
+                Item::Const(c) => constants.push((declare(&c.ident), &c.ty, &c.expr)),
+                Item::Static(s) => constants.push((declare(&s.ident), &s.ty, &s.expr)),
                 Item::Use(item) if std::ptr::eq(block, &*self.function.item.block) => {
                     if !self.imports.to_string().contains(&quote!(#item).to_string()) {
                         self.imports.extend(quote!(#item));
@@ -87,14 +87,21 @@ impl Lowering<'_> {
         for (var, item) in functions {
             self.state.vars[var].value = self.nested_function(item);
         }
+        // A constant that is read before it has a value is an error, so it waits for another try.
+        let mut is_stuck = false;
         while !constants.is_empty() {
-            let is_ready = |k: &usize| {
-                constants.iter().all(|other| !mentions(constants[*k].3, &other.1.to_string()))
-            };
-            let (var, _, ty, expr) =
-                constants.remove((0..constants.len()).find(is_ready).unwrap_or(0));
-            let value = self.typed(expr, ty);
-            self.state.vars[var].value = self.settle(value);
+            let count = constants.len();
+            constants.retain(|&(var, ty, expr)| {
+                let start = self.checkpoint();
+                let value = self.typed(expr, ty);
+                let has_failed = self.errors.len() > start.errors || value.any(&Value::is_refused);
+                match has_failed && !is_stuck {
+                    true => self.restore(&start),
+                    false => self.state.vars[var].value = self.settle(value),
+                }
+                has_failed && !is_stuck
+            });
+            is_stuck = constants.len() == count;
         }
     }
 

@@ -103,10 +103,11 @@ impl Lowering<'_> {
         if shape.is_none() {
             self.refuse_to_store();
         }
-        shape.filter(|_| !value.is_refused())
+        shape.filter(|_| !self.is_reported(value))
     }
 
     fn prepare(&mut self, value: Value, shape: &Shape) -> Stored {
+        self.is_reported(&value);
         match (value, shape) {
             (value, Shape::Ref(shape)) => self.prepare(value, shape),
             (Value::Refused | Value::Unset, Shape::Tuple(parts)) => {
@@ -243,6 +244,7 @@ impl Lowering<'_> {
                     _ => array,
                 }
             }
+            Value::Present(inner) => Value::Present(self.settle((*inner).clone()).into()),
             Value::Range(range) => {
                 let [start, end] =
                     [&range.start, &range.end].map(|end| end.clone().map(|v| self.settle(v)));

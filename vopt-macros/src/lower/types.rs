@@ -1,5 +1,6 @@
 //! What the types that the source writes say of values.
 
+use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, Type};
@@ -11,9 +12,22 @@ use super::value::{Rust, Value};
 use crate::parse::mentions;
 use crate::shape::{Shape, bare, integer_name, referent, sequence};
 
-/// Whether the macro takes the value for doubles, whatever type the plain function gives it.
-fn is_assumed(value: &Value) -> bool {
-    matches!(value, Value::Number(_) | Value::Total(_)) || value.is_array()
+/// Statements that compile only if `place` has doubles and sequences where the shape does.
+fn probe(place: &TokenStream, shape: &Shape, span: Span) -> TokenStream {
+    match shape {
+        Shape::Float | Shape::Real(_) => quote_spanned!(span=> __rt::Number::real(&#place);),
+        Shape::Array(element, _) => {
+            let first = quote_spanned!(span=> __rt::IntoArray::elements(&#place)[0]);
+            let rest = probe(&first, element, span);
+            quote!(let _ = &#first; #rest)
+        }
+        Shape::Tuple(parts) => {
+            let indices = (0..parts.len()).map(syn::Index::from);
+            indices.zip(parts).map(|(k, part)| probe(&quote!(#place.#k), part, span)).collect()
+        }
+        Shape::Ref(inner) => probe(place, inner, span),
+        _ => TokenStream::new(),
+    }
 }
 
 impl Lowering<'_> {
@@ -29,16 +43,16 @@ impl Lowering<'_> {
 
     /// Adds what a written type says to what is known of a value.
     pub(super) fn ascribe(&mut self, value: Value, ty: &Type) -> Value {
+        if let Some(shape) = self.shape_of(&value) {
+            self.require_shape(ty, &shape);
+        }
         match (value, Shape::of(ty)) {
             (Value::Int(value, own), Shape::Int) => {
                 Value::Int(value, own.unify(&IntType::named(&integer_name(ty))))
             }
-            // An alias, or a type of the user's.
-            (value, Shape::Data) if is_assumed(&value) && self.can_spell(ty) => {
-                self.emit(quote_spanned!(ty.span()=> let _ = |__v: &#ty| __rt::Lift::lift(__v);));
-                value
-            }
-            (Value::Int(value, own), Shape::Data) if self.can_spell(ty) => {
+            (Value::Int(value, own), Shape::Data)
+                if !matches!(bare(ty), Type::Infer(_) | Type::ImplTrait(_)) =>
+            {
                 let digits = own.spell(value);
                 Value::rust(quote!(::core::convert::identity::<#ty>(#digits)), Shape::Int)
             }
@@ -79,21 +93,36 @@ impl Lowering<'_> {
         }
     }
 
-    /// Whether the driver can write this type.
-    fn can_spell(&self, ty: &Type) -> bool {
-        let generics = self.function.item.sig.generics.const_params();
-        let mut words =
-            generics.map(|own| own.ident.to_string()).chain(["_".into(), "impl".into()]);
-        !words.any(|word| mentions(ty, &word))
+    /// Where the macro does not know a type, as for an alias, makes the compiler check that it has
+    /// the shape that the macro has followed.
+    fn require_shape(&mut self, ty: &Type, shape: &Shape) {
+        let ty = referent(ty);
+        match (shape, sequence(ty), ty) {
+            (_, _, Type::Infer(_) | Type::ImplTrait(_)) => {}
+            (Shape::Ref(inner), ..) => self.require_shape(ty, inner),
+            (Shape::Array(element, _), Some((ty, _)), _) => self.require_shape(ty, element),
+            (Shape::Tuple(parts), _, Type::Tuple(types)) => {
+                types.elems.iter().zip(parts).for_each(|(ty, part)| self.require_shape(ty, part));
+            }
+            _ if Shape::of(ty) != Shape::Data || mentions(ty, "f32") => {}
+            _ => {
+                let checks = probe(&quote!((*__v)), shape, ty.span());
+                let generics = self.function.default_constants();
+                if !checks.is_empty() {
+                    self.emit(quote!({ #generics let _ = |__v: &#ty| { #checks }; }));
+                }
+            }
+        }
     }
 
     /// Notes that a value has the type of the one that it replaces.
     pub(super) fn inherit(&mut self, old: &Value, new: &Value) {
         integer::unify(old, new);
         if let Value::Rust(Rust { tokens, shape: Shape::Data, .. }) = old
-            && is_assumed(new)
+            && let Some(shape) = self.shape_of(new)
         {
-            self.emit(quote_spanned!(self.span=> let _ = || __rt::Lift::lift(&#tokens);));
+            let checks = probe(tokens, &shape, self.span);
+            self.emit(quote!(let _ = || { #checks };));
         }
     }
 }
