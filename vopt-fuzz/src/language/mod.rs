@@ -1,10 +1,11 @@
 //! Random programs as trees. The build script prints them, and the oracle interprets them.
 //!
 //! Every program has the variables `x`, the parameters `p`, `q`, `tilt` and `data`, which are as
-//! long as `x`, and the whole number `k`.
+//! long as `x`, and the whole number `k`. The counter `j` is the size of `k`.
 
 mod expression;
 mod print;
+mod procedure;
 mod program;
 mod scope;
 mod statement;
@@ -76,6 +77,10 @@ pub enum Statement {
     If(Condition, Vec<Statement>, Vec<Statement>),
     For(Passes, Vec<Statement>),
     While(String, usize, Vec<Statement>),
+    /// The arms for a counter that leaves 0, 1 or 2, and 3 when it is divided by 4.
+    Match(String, [Vec<Statement>; 3]),
+    /// `break`, or else `continue`, where a counter leaves 1 when it is divided by 3.
+    Jump(String, bool),
     ReturnIf(Condition, Expr),
     Constraint(Expr, &'static str, Expr),
 }

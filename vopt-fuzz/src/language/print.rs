@@ -133,6 +133,17 @@ impl Display for Statement {
                 let body = joined(body, " ");
                 write!(f, "let mut {i} = 0usize; while {i} < {count} {{ {body} {i} += 1; }}")
             }
+            Self::Match(counter, arms) => {
+                let [a, b, c] = arms.each_ref().map(|arm| joined(arm, " "));
+                write!(
+                    f,
+                    "match {counter} % 4 {{ 0 => {{ {a} }} 1..=2 => {{ {b} }} _ => {{ {c} }} }}"
+                )
+            }
+            Self::Jump(counter, ends) => {
+                let word = if *ends { "break" } else { "continue" };
+                write!(f, "if {counter} % 3 == 1 {{ {word}; }}")
+            }
             Self::ReturnIf(condition, value) => write!(f, "if {condition} {{ return {value}; }}"),
             Self::Constraint(left, relation, right) => {
                 write!(f, "vopt::subject_to!({left} {relation} {right});")
@@ -205,6 +216,7 @@ impl Display for Program {
         writeln!(f, "pub fn f{generics}({variables}, {parameters}) -> {returned} {{")?;
         self.write_helpers(f, false)?;
         elements.iter().try_for_each(|elements| writeln!(f, "    let x = [{elements}];"))?;
+        writeln!(f, "    let j = k.unsigned_abs() as usize;")?;
         self.statements.iter().try_for_each(|statement| writeln!(f, "    {statement}"))?;
         writeln!(f, "    {result}\n}}")
     }

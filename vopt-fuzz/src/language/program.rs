@@ -88,6 +88,9 @@ impl Generator {
     fn free_objective(&mut self, program: &mut Program) -> Expr {
         let (mut scope, size) = (self.whole_scope(), 2 + self.below(7));
         if self.chance(0.5) {
+            return self.procedure(program, scope);
+        }
+        if self.chance(0.5) {
             program.statements = self.statements(&mut scope, size);
         }
         for _ in 0..self.pick(&[0, 0, 0, 0, 1, 1, 2]) {

@@ -30,7 +30,7 @@ pub fn evaluate(program: &Program, parameters: &Parameters, point: &[Ball]) -> E
         program,
         k: *k,
         numbers: names.into(),
-        counters: HashMap::new(),
+        counters: [("j", k.unsigned_abs() as usize)].into(),
         is_defined: true,
         is_feasible: true,
     };
@@ -135,7 +135,12 @@ impl<'p> Interpreter<'p> {
             Statement::For(passes, body) => {
                 for i in order(passes) {
                     self.enter(passes, i);
-                    self.run(body)?;
+                    let jumps = |statement: &Statement| matches!(statement, Statement::Jump(counter, _) if self.counters[&**counter] % 3 == 1);
+                    let end = body.iter().position(jumps).unwrap_or(body.len());
+                    self.run(&body[..end])?;
+                    if let Some(Statement::Jump(_, true)) = body.get(end) {
+                        break;
+                    }
                 }
             }
             Statement::While(counter, count, body) => {
@@ -144,6 +149,11 @@ impl<'p> Interpreter<'p> {
                     self.run(body)?;
                 }
             }
+            Statement::Match(counter, arms) => {
+                self.run(&arms[[0, 1, 1, 2][self.counters[&**counter] % 4]])?;
+            }
+            // The loop around it looks for it.
+            Statement::Jump(..) => {}
             Statement::ReturnIf(condition, value) => {
                 if self.truth(condition).map_err(Err)? {
                     return Err(self.value(value));
