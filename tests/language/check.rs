@@ -65,7 +65,8 @@ pub fn check<'a, const N: usize>(
             if radius == 0.0 {
                 let all = [&found.value].into_iter().chain(&found.gradient).chain(&found.hessian);
                 for entry in all.chain(&slopes) {
-                    assert!(entry.wid() <= 1e-9 * (1.0 + entry.mag()), "{entry:?} is wide {at}");
+                    let is_narrow = entry.wid() / (1.0 + entry.mag()) <= 1e-9;
+                    assert!(is_narrow, "{entry:?} is wide {at}");
                 }
             } else if found.is_continuous() {
                 let step =

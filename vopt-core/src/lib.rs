@@ -1,5 +1,9 @@
 //! Interval arithmetic and the search behind the `vopt` crate. Depend on `vopt`, not on this.
 
+// The tests of the search use the macros, which write this name.
+#[cfg(test)]
+extern crate self as vopt;
+
 mod api;
 mod arith;
 mod batch;

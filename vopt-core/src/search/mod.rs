@@ -20,5 +20,7 @@ pub(crate) mod run;
 pub(crate) mod shared;
 mod smear;
 pub(crate) mod strategy;
+#[cfg(test)]
+mod tests;
 pub(crate) mod upper;
 mod worker;

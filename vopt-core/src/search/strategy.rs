@@ -146,6 +146,13 @@ impl Strategy {
         stages.for_each(|stage| stage.pace.record(false, stage.longest));
     }
 
+    /// Lets some stages sit out the next batch, so that the others get boxes to work on.
+    #[cfg(test)]
+    pub fn rest(&mut self, mut rests: impl FnMut() -> bool) {
+        let stages = self.stages.iter_mut().filter(|stage| stage.worth > 0.0);
+        stages.for_each(|stage| stage.pace.left = rests().into());
+    }
+
     /// Puts a batch through the stages. Returns false if it was interrupted on the way.
     pub fn run(
         &mut self,

@@ -40,7 +40,7 @@ fn convex(b: &mut Batch<'_>, lanes: u32) -> u32 {
 
 /// Narrows the regions, drops those that hold no global minimizer, and says of each other whether
 /// it holds at most one.
-fn examine(b: &mut Batch<'_>, regions: Vec<Cell>) -> Vec<(Cell, bool)> {
+pub(in crate::search) fn examine(b: &mut Batch<'_>, regions: Vec<Cell>) -> Vec<(Cell, bool)> {
     let problem = b.problem;
     let mut examined = Vec::with_capacity(regions.len());
     let mut constrained = Vec::new();
