@@ -218,7 +218,7 @@ bodies! { x p n;
     a_raw_name_is_the_same_name {
         let a = x[0];
         let r#a = 0.5;
-        a
+        a + x[1]
     }
 }
 

@@ -15,7 +15,7 @@ use crate::Interval;
 use crate::batch::{Op, Table};
 use crate::machine::{Frame, Machine, Marks, ONE, Precise, Reg, ZERO};
 use crate::program::{
-    Block, Handle, IDENTITY, Literal, NEGATION, Output, Program, Real, Role, Sink,
+    Block, Handle, IDENTITY, Literal, NEGATION, Output, Program, Real, Role, Sink, Slots,
 };
 use contract::{Origin, Trail};
 
@@ -33,8 +33,6 @@ pub(crate) enum Order {
 }
 
 struct Slot {
-    /// The driver holds the other references to this.
-    handle: Rc<u32>,
     jet: Jet,
     origin: Origin,
 }
@@ -60,8 +58,7 @@ pub(crate) struct Evaluator<'p> {
     frames: Vec<Placed>,
     last_frame: usize,
     calls: u64,
-    slots: Vec<Slot>,
-    cursor: usize,
+    slots: Slots<Slot>,
     objective: Option<Real>,
     rows: Vec<(Role, Real)>,
     trail: Trail,
@@ -89,8 +86,7 @@ impl<'p> Evaluator<'p> {
             frames: Vec::new(),
             last_frame: 0,
             calls: 0,
-            slots: Vec::new(),
-            cursor: 0,
+            slots: Slots::default(),
             objective: None,
             rows: Vec::new(),
             trail: Trail::default(),
@@ -141,7 +137,7 @@ impl<'p> Evaluator<'p> {
     }
 
     fn slot(&self, value: &Real) -> &Slot {
-        &self.slots[value.slot_number().expect("results are kept in slots")]
+        &self.slots[value]
     }
 
     /// The objective of the last evaluation. A system has none.
@@ -151,9 +147,8 @@ impl<'p> Evaluator<'p> {
 
     /// The machine, to compute with the results of an objective.
     pub fn machine_and_objective(&mut self) -> (&mut Machine, &Jet) {
-        let number =
-            self.objective.as_ref().and_then(Real::slot_number).expect("an objective has a value");
-        (&mut self.m, &self.slots[number].jet)
+        let value = self.objective.as_ref().expect("an objective has a value");
+        (&mut self.m, &self.slots[value].jet)
     }
 
     /// The constraints or equations of the last evaluation.
@@ -171,34 +166,19 @@ impl<'p> Evaluator<'p> {
     pub fn take_results(&mut self, objective: &mut Jet, rows: &mut [Jet]) {
         let held = self.objective.take().into_iter().zip([objective]);
         for (value, jet) in held.chain(self.rows.drain(..).map(|row| row.1).zip(rows)) {
-            let number = value.slot_number().expect("results are kept in slots");
-            std::mem::swap(&mut self.slots[number].jet, jet);
+            std::mem::swap(&mut self.slots[&value].jet, jet);
         }
     }
 
     /// A slot that the driver no longer holds, emptied.
     fn fresh_slot(&mut self) -> usize {
-        let count = self.slots.len();
-        let mut candidates = (self.cursor..count).chain(0..self.cursor);
-        let number = candidates.find(|&k| Rc::strong_count(&self.slots[k].handle) == 1);
-        let number = number.unwrap_or_else(|| {
-            // Growing by a share keeps the search for a free slot short.
-            for k in count..count + 1 + count / 4 {
-                let jet = Jet::new(&mut self.m);
-                self.slots.push(Slot { handle: Rc::new(k as u32), jet, origin: Origin::default() });
-            }
-            count
-        });
-        self.cursor = number + 1;
+        let make = || Slot { jet: Jet::new(&mut self.m), origin: Origin::default() };
+        let number = self.slots.vacant(make);
         let slot = &mut self.slots[number];
         slot.jet.first.clear(&mut self.m);
         slot.jet.second.clear(&mut self.m);
         slot.origin.clear();
         number
-    }
-
-    fn handle(&self, number: usize) -> Real {
-        Real(Handle::Slot(self.slots[number].handle.clone()))
     }
 
     /// Finds the block's registers, or makes them.
@@ -313,7 +293,7 @@ impl<'p> Evaluator<'p> {
             self.m.copy(jet.centre, base + output.centre);
         }
         self.chain(number, output, base, inputs);
-        self.handle(number)
+        self.slots.handle(number)
     }
 }
 
@@ -338,7 +318,7 @@ impl Sink for Evaluator<'_> {
         }
         slot.origin.sum = Some(self.trail.sums);
         self.trail.sums += 1;
-        self.handle(number)
+        self.slots.handle(number)
     }
 
     fn add(&mut self, sum: &Real, block: &'static Block, inputs: &[&Real]) {
@@ -362,8 +342,7 @@ impl Sink for Evaluator<'_> {
         // A slot that a result holds has that reference, the table's, the caller's and `own`'s.
         let taken = |k: usize| {
             let mut results = self.objective.iter().chain(self.rows.iter().map(|row| &row.1));
-            Rc::strong_count(&self.slots[k].handle) > 3
-                && results.any(|other| other.slot_number() == number)
+            self.slots.holders(k) > 2 && results.any(|other| other.slot_number() == number)
         };
         if role == Role::Objective && self.negate {
             self.run(&NEGATION, &[value], &mut own);

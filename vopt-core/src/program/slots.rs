@@ -19,19 +19,35 @@ impl<T> Default for Slots<T> {
 }
 
 impl<T> Slots<T> {
-    /// A handle to a slot that nothing else holds, with whatever was in it. `make` fills new ones.
-    pub fn claim(&mut self, mut make: impl FnMut() -> T) -> Real {
+    /// The number of a slot that nothing holds, with whatever was in it. `make` fills new ones.
+    #[inline]
+    pub fn vacant(&mut self, mut make: impl FnMut() -> T) -> usize {
         let count = self.slots.len();
         let mut candidates = (self.cursor..count).chain(0..self.cursor);
-        let number =
-            candidates.find(|&k| Rc::strong_count(&self.slots[k].0) == 1).unwrap_or_else(|| {
-                // Growing by a share keeps the search for a free slot short.
-                self.slots
-                    .extend((count..count + 1 + count / 4).map(|k| (Rc::new(k as u32), make())));
-                count
-            });
+        let number = candidates.find(|&k| self.holders(k) == 0).unwrap_or_else(|| {
+            // Growing by a share keeps the search for a free slot short.
+            self.slots.extend((count..count + 1 + count / 4).map(|k| (Rc::new(k as u32), make())));
+            count
+        });
         self.cursor = number + 1;
+        number
+    }
+
+    #[inline]
+    pub fn handle(&self, number: usize) -> Real {
         Real(Handle::Slot(self.slots[number].0.clone()))
+    }
+
+    /// How many handles to a slot there are.
+    #[inline]
+    pub fn holders(&self, number: usize) -> usize {
+        Rc::strong_count(&self.slots[number].0) - 1
+    }
+
+    /// A handle to a [vacant](Self::vacant) slot.
+    pub fn claim(&mut self, make: impl FnMut() -> T) -> Real {
+        let number = self.vacant(make);
+        self.handle(number)
     }
 
     pub fn insert(&mut self, content: T) -> Real
@@ -44,17 +60,36 @@ impl<T> Slots<T> {
     }
 }
 
-impl<T> Index<&Real> for Slots<T> {
-    type Output = T;
+/// A slot's number, or a handle to it.
+pub(crate) trait Key {
+    fn number(self) -> usize;
+}
+
+impl Key for usize {
     #[inline]
-    fn index(&self, value: &Real) -> &T {
-        &self.slots[value.slot_number().expect("results are kept in slots")].1
+    fn number(self) -> usize {
+        self
     }
 }
 
-impl<T> IndexMut<&Real> for Slots<T> {
+impl Key for &Real {
     #[inline]
-    fn index_mut(&mut self, value: &Real) -> &mut T {
-        &mut self.slots[value.slot_number().expect("results are kept in slots")].1
+    fn number(self) -> usize {
+        self.slot_number().expect("results are kept in slots")
+    }
+}
+
+impl<T, K: Key> Index<K> for Slots<T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, key: K) -> &T {
+        &self.slots[key.number()].1
+    }
+}
+
+impl<T, K: Key> IndexMut<K> for Slots<T> {
+    #[inline]
+    fn index_mut(&mut self, key: K) -> &mut T {
+        &mut self.slots[key.number()].1
     }
 }
