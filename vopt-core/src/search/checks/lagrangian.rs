@@ -134,3 +134,16 @@ pub fn combine(b: &mut Batch<'_>) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_equality_has_a_negative_multiplier() {
+        let mut relaxation = Relaxation { rows: vec![0, 1, 2, 3], ..Relaxation::default() };
+        relaxation.simplex.multipliers = vec![-1e-17, 2.0, -3.0, f64::NAN];
+        let roles = [Role::Inequality, Role::Inequality, Role::Equality, Role::Equality];
+        assert!(relaxation.multipliers(&roles).eq([(1, 2.0), (2, -3.0)]));
+    }
+}

@@ -117,3 +117,30 @@ pub fn gradient(b: &mut Batch<'_>) {
         m.meet(slope, form, lanes & m.marks(b.x + i).varies);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::batch::LANES;
+    use crate::search::problem::Task;
+    use crate::search::shared::Shared;
+
+    use super::*;
+
+    #[test]
+    fn a_merit_without_the_objective_is_not_cut_off_by_its_upper_bound() {
+        #[vopt_macros::objective]
+        fn line(x: f64) -> f64 {
+            x
+        }
+        let (search, shared) = (line::search([-9.0..=9.0]), Shared::default());
+        let problem = search.problem(Task::Minimum).unwrap();
+        shared.upper.lower(-5.0);
+        for weighted in [0, 2] {
+            let mut b = Batch::new(&problem, &shared);
+            b.load(vec![problem.root(); LANES].into_iter());
+            (b.lagrangian.current, b.lagrangian.weighted) = (true, weighted);
+            let range = b.raise_merit(ZERO, !0);
+            assert_eq!((b.alive, b.e.m.get(range, 0).sup()), (!weighted, 0.0));
+        }
+    }
+}

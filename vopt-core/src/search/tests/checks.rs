@@ -3,6 +3,7 @@
 use rand::Rng;
 
 use super::planted::*;
+use crate::Interval;
 use crate::batch::LANES;
 use crate::machine::lanes_of;
 use crate::search::batch::Batch;
@@ -78,6 +79,9 @@ fn a_root() {
         let (count, kinds) = (pick(random, &[1, 2, 2, 3, 5]), pick(random, &[SMOOTH, ALL]));
         let mut case = Case::new(random, count, kinds);
         case.terms.extend((random.random_bool(0.2)).then(|| Term::new(random, count, kinds)));
+        if random.random_bool(0.2) {
+            case.start[count - 1] = Interval::ENTIRE;
+        }
         let search = crossings::search(&case.start, &case);
         check(random, &search.problem(Task::Roots).unwrap(), &case, &case.point)
     });
@@ -108,4 +112,36 @@ fn a_critical_point() {
         let search = wells::search(&case.start, &case);
         check(random, &search.problem(Task::CriticalPoints).unwrap(), &case, &point)
     });
+}
+
+/// In doubles, the last slice of such a range would end short of it.
+#[test]
+fn a_root_at_the_far_end_of_a_shaved_range() {
+    rounds(300, |random| {
+        let mut case = super::proofs::band(random, 5);
+        case.point.fill(1e-30);
+        case.start.fill(Interval::raw(-1.0, 1e-30));
+        let search = crossings::search(&case.start, &case);
+        check(random, &search.problem(Task::Roots).unwrap(), &case, &case.point)
+    });
+}
+
+/// It is a sum of squares, but at zero the chain rule gives its cube root's cube no slope.
+#[test]
+fn a_critical_point_in_a_box_that_lies_flat_on_an_edge() {
+    #[vopt_macros::objective]
+    fn cancelled(x: &[f64], #[param] i: usize) -> f64 {
+        x[i].cbrt().powi(3) - x[i] + x.iter().map(|y| y * y).sum::<f64>()
+    }
+    for (count, flat) in [(1, 1), (2, 1), (2, 2), (3, 1)] {
+        let start = vec![Interval::raw(-1.0, 1.0); count];
+        let (search, shared) = (cancelled::search(&start, count - 1), Shared::default());
+        let problem = search.problem(Task::CriticalPoints).unwrap();
+        let mut cell = problem.root();
+        cell.ranges[count - flat..].fill(Interval::ZERO);
+        let mut b = Batch::new(&problem, &shared);
+        b.load([cell].into_iter());
+        Strategy::new(&problem).run(&mut b, || false, None);
+        assert_eq!(b.alive, 1, "{count} {flat}");
+    }
 }

@@ -184,7 +184,10 @@ pub fn box_near(random: &mut Random, start: &[Interval], point: &[f64]) -> Range
     let shift = pick(random, &[0.0, 0.0, 0.0, 2.0]) * size;
     let range = |(range, x): (&Interval, &f64)| {
         let x = (x + shift * random.random_range(-1.0..1.0)).clamp(range.inf(), range.sup());
-        let mut reach = || size * random.random_range(-0.2..1.0f64).max(0.0);
+        let mut reach = || match range.is_entire() && random.random() {
+            true => f64::INFINITY,
+            false => size * random.random_range(-0.2..1.0f64).max(0.0),
+        };
         range.intersection(Interval::raw(x - reach(), x + reach()))
     };
     start.iter().zip(point).map(range).collect()

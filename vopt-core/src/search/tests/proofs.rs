@@ -1,14 +1,20 @@
 //! No proof claims what is false.
 
 use rand::Rng;
+use rand::seq::SliceRandom;
+use vopt_macros::objective;
 
 use super::planted::*;
 use crate::Interval;
+use crate::batch::LANES;
+use crate::eval::Order;
+use crate::machine::lanes_of;
 use crate::search::batch::Batch;
-use crate::search::cell::{self, Cell};
+use crate::search::cell::{self, Cell, Ranges};
+use crate::search::newton::Operator;
 use crate::search::problem::Task;
 use crate::search::proof::minimizer;
-use crate::search::proof::zero::{self, Outcome};
+use crate::search::proof::zero::{self, Outcome, Zero};
 use crate::search::shared::Shared;
 use crate::testing::{Random, pick, scaled, seeded};
 
@@ -104,4 +110,156 @@ fn a_minimizer_is_kept_and_a_line_of_them_is_not_unique() {
         }
     }
     assert!(unique > scaled(200), "{unique}");
+}
+
+#[test]
+fn a_box_that_just_misses_the_root_is_not_proven_and_a_singular_one_keeps_it() {
+    let (mut random, shared, mut proven) = (seeded(4), Shared::default(), 0);
+    for round in 0..scaled(60) {
+        let case = band(&mut random, [2, 26][round % 2]);
+        let search = crossings::search(&case.start, &case);
+        let problem = search.problem(Task::Roots).unwrap();
+        let region = |lane: usize| {
+            let size = pick(&mut random, &[1e-3, 0.02, 0.2, 1.0]);
+            let mut ranges: Ranges =
+                case.point.iter().map(|x| Interval::raw(x - size, x + size)).collect();
+            let i = random.random_range(0..ranges.len());
+            if lane % 2 == 1 {
+                ranges[i] = Interval::raw(case.point[i] + 1e-9, ranges[i].sup());
+            }
+            Cell::new(ranges)
+        };
+        let mut b = Batch::new(&problem, &shared);
+        b.load((0..LANES).map(region));
+        b.evaluate(Order::Gradient);
+        b.evaluate_centres(Order::Value);
+        b.linearize();
+        let lanes = b.newton(Operator::Krawczyk, !0);
+        assert_eq!((lanes & 0xaaaa_aaaa, !b.alive & 0x5555_5555), (0, 0), "{case:?}");
+        assert!(lanes_of(0x5555_5555).all(|lane| holds(&b.ranges(lane), &case.point)), "{case:?}");
+        proven += lanes.count_ones() as usize;
+    }
+    assert!(proven > scaled(200), "{proven}");
+}
+
+#[test]
+fn a_singular_band_is_not_regular_beside_a_regular_one() {
+    /// Every point with x₀ below zero and the rest zero is a root.
+    #[vopt_macros::system]
+    fn plateau(x: &[f64]) -> Vec<f64> {
+        (0..x.len())
+            .map(|i| {
+                if i > 0 {
+                    x[i]
+                } else if x[0] < 0.0 {
+                    0.0
+                } else {
+                    x[0] - 1.0
+                }
+            })
+            .collect()
+    }
+    let start = vec![Interval::raw(-2.0, 2.0); 26];
+    let (search, shared) = (plateau::search(&start), Shared::default());
+    let problem = search.problem(Task::Roots).unwrap();
+    let regions = [1.0, -1.0].map(|x| cell::thin(&[[x].as_slice(), &[0.0; 25]].concat()));
+    let outcomes = zero::prove(&mut Batch::new(&problem, &shared), &regions);
+    assert!(matches!(outcomes[..], [Outcome::Proven(_), Outcome::Undecided(_)]));
+}
+
+/// Its minimizers have x₀ = ±½ and zeros elsewhere, though some test of convexity holds between them.
+#[objective]
+fn twins(x: &[f64], #[param] kind: usize) -> f64 {
+    let (rest, excess) = (x[1..].iter().map(|y| y * y).sum::<f64>(), x[0] * x[0] - 0.25);
+    let first = match kind {
+        0 => -excess,
+        1 => (x[0].abs() - 0.5).powi(2),
+        2 | 3 => {
+            for _ in 1..kind {
+                subject_to!(excess >= 0.0);
+            }
+            excess
+        }
+        4 => {
+            subject_to!(excess.sqrt() >= -1.0);
+            excess
+        }
+        5 => {
+            subject_to!(x[1] <= 0.0);
+            excess * excess - x[1]
+        }
+        _ => {
+            subject_to!(x[1] + x[0] <= 0.5);
+            excess * excess
+        }
+    };
+    first + rest
+}
+
+#[test]
+fn a_region_with_two_minimizers_is_not_unique_in_any_lane() {
+    let (mut random, mut unique) = (seeded(5), 0);
+    for round in 0..scaled(280) {
+        let (kind, count) = (round % 7, 2 + round % 2);
+        let reach = if kind == 0 { 0.5 } else { 1.0 };
+        let start = vec![Interval::raw(-reach, reach); count];
+        let around = |lo: f64, hi: f64| {
+            let ends = [(lo, hi)].into_iter().chain(vec![(0.0, 0.0); count - 1]);
+            Cell::new(
+                ends.map(|(lo, hi)| Interval::raw(lo - 1e-3, hi + 1e-3).intersection(start[0]))
+                    .collect(),
+            )
+        };
+        let mut regions =
+            vec![around(-0.5, 0.5), around(0.5, 0.5), around(-0.5, -0.5), around(0.5, 0.5)];
+        if kind == 0 {
+            regions[1].ranges[0] = Interval::point(0.5);
+        }
+        regions.truncate(random.random_range(1..=4));
+        regions.shuffle(&mut random);
+        let (search, shared, total) =
+            (twins::search(&start, kind), Shared::default(), regions.len());
+        let problem = search.problem(Task::Minimum).unwrap();
+        let left = minimizer::examine(&mut Batch::new(&problem, &shared), regions);
+        let held = |cell: &Cell| {
+            let point = |x: f64| [vec![x], vec![0.0; count - 1]].concat();
+            [-0.5, 0.5].into_iter().filter(|&x| holds(&cell.ranges, &point(x))).count()
+        };
+        assert_eq!(left.iter().map(|(cell, _)| held(cell)).sum::<usize>(), total + 1, "{kind}");
+        assert!(left.iter().all(|(cell, unique)| !unique || held(cell) == 1), "{kind}: {left:?}");
+        unique += left.iter().filter(|region| region.1).count();
+    }
+    assert!(unique > scaled(100), "{unique}");
+}
+
+#[test]
+fn a_critical_point_that_breaks_an_inequality_is_not_proven() {
+    #[objective]
+    fn bowl(x: f64, #[param] least: f64) -> f64 {
+        subject_to!(x >= least);
+        (x * x - 2.0).powi(2)
+    }
+    let root = std::f64::consts::SQRT_2;
+    // That double is above √2.
+    for (least, is_feasible) in [(root, false), (root + 1e-7, false), (root - 1e-7, true)] {
+        let (search, shared) = (bowl::search([1.0..=2.0], least), Shared::default());
+        let problem = search.problem(Task::CriticalPoints).unwrap();
+        let region = Ranges::from_slice(&[Interval::raw(root - 1e-5, root + 1e-5)]);
+        let outcomes = zero::prove(&mut Batch::new(&problem, &shared), &[region]);
+        assert_eq!(matches!(outcomes[0], Outcome::Proven(_)), is_feasible, "{least}");
+    }
+}
+
+#[test]
+fn zeros_that_touch_are_one_only_if_that_is_proven() {
+    let zero = |[a, b, c, d]: [f64; 4]| Zero {
+        tight: Ranges::from_slice(&[Interval::raw(b, c)]),
+        alone: Ranges::from_slice(&[Interval::raw(a, d)]),
+    };
+    let apart = [-9.0, -8.0, -7.0, -6.0];
+    let same = [[0.0, 1.0, 2.0, 5.0], [2.0, 2.0, 3.0, 3.5]];
+    let doubtful = [[10.0, 11.0, 12.0, 12.5], [11.5, 12.0, 13.0, 14.0]];
+    let mut zeros = [same[1], doubtful[0], apart, same[0], doubtful[1]].map(zero).to_vec();
+    assert_eq!(zero::distinct(&mut zeros), [zero(doubtful[1]).tight]);
+    assert!(zeros.iter().map(|zero| zero.tight[0].inf()).eq([-8.0, 1.0, 11.0]));
 }
