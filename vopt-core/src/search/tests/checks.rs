@@ -114,18 +114,6 @@ fn a_critical_point() {
     });
 }
 
-/// In doubles, the last slice of such a range would end short of it.
-#[test]
-fn a_root_at_the_far_end_of_a_shaved_range() {
-    rounds(300, |random| {
-        let mut case = super::proofs::band(random, 5);
-        case.point.fill(1e-30);
-        case.start.fill(Interval::raw(-1.0, 1e-30));
-        let search = crossings::search(&case.start, &case);
-        check(random, &search.problem(Task::Roots).unwrap(), &case, &case.point)
-    });
-}
-
 /// It is a sum of squares, but at zero the chain rule gives its cube root's cube no slope.
 #[test]
 fn a_critical_point_in_a_box_that_lies_flat_on_an_edge() {

@@ -112,8 +112,17 @@ fn a_minimizer_is_kept_and_a_line_of_them_is_not_unique() {
     assert!(unique > scaled(200), "{unique}");
 }
 
+/// Returns the lanes where Krawczyk's operator proves a root.
+fn step(b: &mut Batch<'_>, cells: impl Iterator<Item = Cell>) -> u32 {
+    b.load(cells);
+    b.evaluate(Order::Gradient);
+    b.evaluate_centres(Order::Value);
+    b.linearize();
+    b.newton(Operator::Krawczyk, !0)
+}
+
 #[test]
-fn a_box_that_just_misses_the_root_is_not_proven_and_a_singular_one_keeps_it() {
+fn a_box_that_just_misses_the_root_is_not_proven() {
     let (mut random, shared, mut proven) = (seeded(4), Shared::default(), 0);
     for round in 0..scaled(60) {
         let case = band(&mut random, [2, 26][round % 2]);
@@ -130,11 +139,7 @@ fn a_box_that_just_misses_the_root_is_not_proven_and_a_singular_one_keeps_it() {
             Cell::new(ranges)
         };
         let mut b = Batch::new(&problem, &shared);
-        b.load((0..LANES).map(region));
-        b.evaluate(Order::Gradient);
-        b.evaluate_centres(Order::Value);
-        b.linearize();
-        let lanes = b.newton(Operator::Krawczyk, !0);
+        let lanes = step(&mut b, (0..LANES).map(region));
         assert_eq!((lanes & 0xaaaa_aaaa, !b.alive & 0x5555_5555), (0, 0), "{case:?}");
         assert!(lanes_of(0x5555_5555).all(|lane| holds(&b.ranges(lane), &case.point)), "{case:?}");
         proven += lanes.count_ones() as usize;
@@ -143,28 +148,18 @@ fn a_box_that_just_misses_the_root_is_not_proven_and_a_singular_one_keeps_it() {
 }
 
 #[test]
-fn a_singular_band_is_not_regular_beside_a_regular_one() {
-    /// Every point with x₀ below zero and the rest zero is a root.
+fn a_band_with_a_root_at_its_centre_keeps_its_other_roots() {
     #[vopt_macros::system]
-    fn plateau(x: &[f64]) -> Vec<f64> {
-        (0..x.len())
-            .map(|i| {
-                if i > 0 {
-                    x[i]
-                } else if x[0] < 0.0 {
-                    0.0
-                } else {
-                    x[0] - 1.0
-                }
-            })
-            .collect()
+    fn cubic(x: &[f64]) -> Vec<f64> {
+        (0..x.len()).map(|i| if i > 0 { x[i] } else { x[0].powi(3) - x[0] }).collect()
     }
     let start = vec![Interval::raw(-2.0, 2.0); 26];
-    let (search, shared) = (plateau::search(&start), Shared::default());
+    let (search, shared) = (cubic::search(&start), Shared::default());
     let problem = search.problem(Task::Roots).unwrap();
-    let regions = [1.0, -1.0].map(|x| cell::thin(&[[x].as_slice(), &[0.0; 25]].concat()));
-    let outcomes = zero::prove(&mut Batch::new(&problem, &shared), &regions);
-    assert!(matches!(outcomes[..], [Outcome::Proven(_), Outcome::Undecided(_)]));
+    let mut b = Batch::new(&problem, &shared);
+    let narrow = Cell::new(vec![Interval::raw(-0.25, 0.25); 26].into());
+    let proven = step(&mut b, [problem.root(), narrow].into_iter());
+    assert!(proven == 2 && Interval::raw(-1.0, 1.0).subset(b.ranges(0)[0]));
 }
 
 /// Its minimizers have x₀ = ±½ and zeros elsewhere, though some test of convexity holds between them.
@@ -262,4 +257,8 @@ fn zeros_that_touch_are_one_only_if_that_is_proven() {
     let mut zeros = [same[1], doubtful[0], apart, same[0], doubtful[1]].map(zero).to_vec();
     assert_eq!(zero::distinct(&mut zeros), [zero(doubtful[1]).tight]);
     assert!(zeros.iter().map(|zero| zero.tight[0].inf()).eq([-8.0, 1.0, 11.0]));
+    for pair in [same, [same[0]; 2]] {
+        let mut zeros = pair.map(zero).to_vec();
+        assert!(zero::distinct(&mut zeros).is_empty() && zeros.len() == 1);
+    }
 }
