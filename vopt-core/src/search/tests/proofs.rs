@@ -151,7 +151,7 @@ fn a_box_that_just_misses_the_root_is_not_proven() {
 fn a_band_with_a_root_at_its_centre_keeps_its_other_roots() {
     #[vopt_macros::system]
     fn cubic(x: &[f64]) -> Vec<f64> {
-        (0..x.len()).map(|i| if i > 0 { x[i] } else { x[0].powi(3) - x[0] }).collect()
+        x.iter().map(|x| x.powi(3) - x).collect()
     }
     let start = vec![Interval::raw(-2.0, 2.0); 26];
     let (search, shared) = (cubic::search(&start), Shared::default());
