@@ -239,6 +239,31 @@ fn an_array_that_both_sides_write_keeps_its_derivatives() {
     assert!(slope.is_singleton() && slope.contains(1.0), "{slope}");
 }
 
+#[test]
+fn a_side_keeps_the_derivatives_of_what_the_other_writes() {
+    #[objective]
+    fn f(x: f64, #[param] i: usize) -> f64 {
+        let (mut a, mut rows) = ([0.0; 2], [[0.0; 2]; 2]);
+        (a[i], rows[i][0]) = (1.0, 1.0);
+        if i as f64 > a[1] * 0.1 {
+            a[i] = 2.0;
+        } else {
+            a[i] = 3.0 * x;
+            a = [a[0], 0.0];
+        }
+        let first = &rows[i];
+        let row = if x < 0.0 {
+            *first
+        } else {
+            rows[i][1] = 5.0 * x;
+            rows[i]
+        };
+        a[0] + row[1]
+    }
+    let slope = f::enclose([3.0..=3.0], 0).unwrap().gradient[0];
+    assert!(slope.is_singleton() && slope.contains(8.0), "{slope}");
+}
+
 #[function]
 fn gain(x: f64) -> f64 {
     5.0 * x

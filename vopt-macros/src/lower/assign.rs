@@ -13,6 +13,7 @@ use super::index::COORDINATES;
 use super::value::{Rust, Value};
 use super::{Lowering, VarId, integer};
 use crate::graph::Id;
+use crate::parse::mentions;
 use crate::shape::Shape;
 
 pub const ADVANCED: &str = "vopt cannot follow how far this moves a named iterator; call it where \
@@ -331,6 +332,36 @@ impl Lowering<'_> {
         let name = self.own(place.var, &wider, true);
         self.epoch += 1;
         Some((path(&name, &place.steps), stored))
+    }
+
+    /// The value, with shapes that cover what has since been written to the arrays that it reads.
+    pub(super) fn refreshed(&self, value: &Value) -> Value {
+        let all = |items: &[Value]| items.iter().map(|item| self.refreshed(item)).collect();
+        match value {
+            _ if !value.is_live() => value.clone(),
+            Value::Ref(inner) => Value::Ref(self.refreshed(inner).into()),
+            Value::Present(inner) => Value::Present(self.refreshed(inner).into()),
+            Value::Tuple(items) => Value::Tuple(all(items)),
+            Value::Array(items, _) => Value::Array(all(items), None),
+            Value::Rust(rust) => {
+                let shape = match self.contents.get(&rust.tokens.to_string()) {
+                    Some(contents) => rust.shape.join(contents).unwrap_or(contents.clone()),
+                    None => {
+                        let mut arrays = self.contents.iter();
+                        let varies =
+                            arrays.any(|(name, all)| all.varies() && mentions(&rust.tokens, name));
+                        rust.shape.map(&|part| match part {
+                            Shape::Float | Shape::Real(_) if varies => Shape::Real(true),
+                            Shape::Truth(_) if varies => Shape::Truth(true),
+                            Shape::Any(_) if varies => Shape::Any(true),
+                            other => other.clone(),
+                        })
+                    }
+                };
+                Value::Rust(Rust { shape, ..rust.clone() })
+            }
+            _ => value.clone(),
+        }
     }
 
     /// Puts a variable into a `let mut` of the driver, and returns that name. With `may_keep`, it

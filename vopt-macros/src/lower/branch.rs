@@ -255,16 +255,14 @@ impl Lowering<'_> {
             (value, this.state.vars.splice(..count, before.iter().cloned()).collect::<Vec<_>>())
         };
         let opposite = self.graph.not(condition);
-        let (yes, when_yes) = run(self, condition, yes);
-        // What the first side has written in place is still there.
-        for var in &mut self.state.vars {
-            if let Value::Rust(rust) = &mut var.value
-                && let Some(contents) = self.contents.get(&rust.tokens.to_string())
-            {
-                rust.shape = rust.shape.join(contents).unwrap_or(contents.clone());
-            }
+        let (yes, mut when_yes) = run(self, condition, yes);
+        // Each side leaves in place what it writes, and the other may read that.
+        for var in 0..count {
+            self.state.vars[var].value = self.refreshed(&self.state.vars[var].value);
         }
         let (no, when_no) = run(self, opposite, no);
+        let yes = self.refreshed(&yes);
+        when_yes.iter_mut().for_each(|var| var.value = self.refreshed(&var.value));
         for (var, (a, b)) in when_yes
             .into_iter()
             .zip(when_no)
