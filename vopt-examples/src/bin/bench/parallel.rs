@@ -45,12 +45,12 @@ pub fn threads() {
     let cancel = vopt::Cancel::new();
     let cancelled = std::thread::scope(|scope| {
         let timer = scope.spawn(|| {
-            std::thread::sleep(Duration::from_secs(5));
+            std::thread::sleep(Duration::from_secs(4));
             cancel.cancel();
             Instant::now()
         });
-        let stats =
-            plain_eggs(14).cancel_with(&cancel).minimize().expect("the bounds are valid").stats;
+        let search = plain_eggs(14).memory_limit(usize::MAX).cancel_with(&cancel);
+        let stats = search.minimize().expect("the bounds are valid").stats;
         (timer.join().expect("the timer does not panic").elapsed(), stats.boxes)
     });
     println!("A cancelled search returns in {:.1?}, after {} boxes", cancelled.0, cancelled.1);
