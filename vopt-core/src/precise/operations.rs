@@ -76,6 +76,7 @@ pub(super) fn apply(op: Op, a: &Range, b: &Range, target: &Range) -> Option<Rang
         Op::LowEnd if a.lo.is_finite() => Range::point(a.lo.clone()),
         Op::HighEnd if a.hi.is_finite() => Range::point(a.hi.clone()),
         Op::LowEnd | Op::HighEnd => a.clone(),
+        // Only the search narrows boxes with these, so here they rule nothing out.
         Op::SolveSin | Op::SolveCos | Op::SolveTan => b.clone(),
         Op::Share => span(-INF, INF),
         Op::Span => Range { lo: a.lo.clone(), hi: b.hi.clone() },

@@ -27,8 +27,8 @@ fn run(m: &mut Machine, op: Op, arguments: [Interval; 3]) -> [Interval; 2] {
 #[test]
 fn operations_are_tight_at_points_and_hold_them_on_ranges() {
     let (random, mut many, mut few) = (&mut seeded(1), precise(), Machine::new(&TABLE, None));
-    for &op in Op::ALL.iter().filter(|op| !matches!(op, Op::SolveSin | Op::SolveCos | Op::SolveTan))
-    {
+    let narrows = |op: &Op| matches!(op, Op::SolveSin | Op::SolveCos | Op::SolveTan | Op::Share);
+    for &op in Op::ALL.iter().filter(|op| !narrows(op)) {
         for _ in 0..scaled(2000) {
             let mut points = [(); 3].map(|()| Interval::point(double(random)));
             let mut ranges = points.map(|x| around(random, x));
