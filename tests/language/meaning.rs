@@ -111,6 +111,10 @@ bodies! { x p n;
         }
         sum
     }
+    an_exponent_does_not_give_its_type_to_the_base {
+        let exponent = n as u32 + 39;
+        x[0] * (2u64.checked_pow(exponent).unwrap() + 1u64.checked_shl(exponent).unwrap()) as f64
+    }
     an_assignment_keeps_the_type {
         let (mut wide, mut narrow): (u64, u8) = (0, 0);
         (wide, narrow) = (1, 200);

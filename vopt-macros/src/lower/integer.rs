@@ -20,6 +20,11 @@ use crate::shape::Shape;
 const UNTYPED: &str = "this depends on the integer's type, which vopt cannot see; give it a \
                        suffix, such as `0usize`";
 
+/// Methods whose argument has the type of the receiver, and so shows it to the driver.
+const TAKE_SELF: &str = "min max rem_euclid abs_diff div_ceil div_euclid is_multiple_of \
+                         saturating_sub saturating_add wrapping_add wrapping_sub wrapping_mul \
+                         checked_add checked_sub checked_mul checked_div checked_rem";
+
 /// The type of a known integer, which all values that come from one literal learn together.
 #[derive(Clone, Default)]
 pub struct IntType(Rc<OnceCell<String>>);
@@ -152,8 +157,7 @@ impl Lowering<'_> {
         };
         let tokens = receiver.plain()?;
         match (receiver, arguments) {
-            // The argument has the same type.
-            (Value::Int(..), [other @ Value::Rust(_)]) if name != "pow" => {
+            (Value::Int(..), [other @ Value::Rust(_)]) if listed(TAKE_SELF, &name) => {
                 let other = other.plain()?;
                 let typed = Rust::new(quote!([#tokens, #other][0]), Shape::Int);
                 self.data_method(&typed, method, arguments, shape)
