@@ -93,7 +93,7 @@ impl Evaluator<'_> {
         // Terms add up to the user's function, so the derivatives must be of that one.
         let mut sum = objective;
         if self.negate {
-            let Some(original) = self.slot(&sum).origin.inputs.first().cloned() else { return 0 };
+            let Some(original) = self.slots[&sum].origin.inputs.first().cloned() else { return 0 };
             sum = original;
         }
         if sum.slot_number().is_none() {
@@ -102,7 +102,7 @@ impl Evaluator<'_> {
         let position = self.m.position();
         self.trail.gradient.clear();
         for variable in 0..self.variables() {
-            let partial = self.slot(&sum).jet.first.get(variable as u32);
+            let partial = self.slots[&sum].jet.first.get(variable as u32);
             self.trail.gradient.push((self.m.calc1(Op::Neg, partial), lanes(variable)));
         }
         self.demand_stationary(&sum);
@@ -115,7 +115,7 @@ impl Evaluator<'_> {
     /// block by `range`. They then hold only at the points with their objective in `range`.
     pub fn sharpen(&mut self, range: Reg) {
         let Some(objective) = self.objective.clone() else { return };
-        let origin = &self.slot(&objective).origin;
+        let origin = &self.slots[&objective].origin;
         let Some((block, index, _)) = origin.block else { return };
         let (inputs, output) = (origin.inputs.clone(), &block.outputs[index]);
         let inputs: SmallVec<[&Real; 6]> = inputs.iter().collect();
@@ -184,11 +184,11 @@ impl Evaluator<'_> {
     }
 
     fn demand_of_slot(&mut self, value: &Real, range: Reg, lanes: u32) {
-        let (enclosure, allowed) = (self.slot(value).jet.value, self.m.allocate());
+        let (enclosure, allowed) = (self.slots[value].jet.value, self.m.allocate());
         self.m.copy(allowed, enclosure);
         self.m.narrow(allowed, range, lanes);
         let lanes = self.m.take_narrowed(allowed);
-        let origin = &self.slot(value).origin;
+        let origin = &self.slots[value].origin;
         if let (Some(sum), true) = (origin.sum, lanes != 0 && self.trail.next.len() < MAX_SUMS) {
             // `range`, and not its part within the enclosure: an open side stays open.
             self.m.set(Op::Sub, allowed, range, enclosure);
@@ -233,7 +233,7 @@ impl Evaluator<'_> {
         base: Reg,
         inputs: &[&Real],
     ) {
-        let Some(number) = self.slot(sum).origin.sum.filter(|_| !self.trail.current.is_empty())
+        let Some(number) = self.slots[sum].origin.sum.filter(|_| !self.trail.current.is_empty())
         else {
             return;
         };
@@ -265,7 +265,7 @@ impl Evaluator<'_> {
 
     /// Requires the gradient to vanish, where `value` adds directly into the objective.
     fn demand_stationary(&mut self, value: &Real) {
-        let origin = &self.slot(value).origin;
+        let origin = &self.slots[value].origin;
         if let Some(sum) = origin.sum {
             if self.trail.next.len() < MAX_SUMS {
                 self.trail.next.push((sum, Demand::Stationary));

@@ -136,13 +136,9 @@ impl<'p> Evaluator<'p> {
         let _ = program.drive(self, &variables);
     }
 
-    fn slot(&self, value: &Real) -> &Slot {
-        &self.slots[value]
-    }
-
     /// The objective of the last evaluation. A system has none.
     pub fn objective(&self) -> Option<&Jet> {
-        self.objective.as_ref().map(|value| &self.slot(value).jet)
+        self.objective.as_ref().map(|value| &self.slots[value].jet)
     }
 
     /// The machine, to compute with the results of an objective.
@@ -153,7 +149,7 @@ impl<'p> Evaluator<'p> {
 
     /// The constraints or equations of the last evaluation.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = (Role, &Jet)> {
-        self.rows.iter().map(|(role, value)| (*role, &self.slot(value).jet))
+        self.rows.iter().map(|(role, value)| (*role, &self.slots[value].jet))
     }
 
     /// The marks of the objective and all rows together.
@@ -205,7 +201,7 @@ impl<'p> Evaluator<'p> {
                 self.m.copy(to, i + if at_centre { self.centres } else { self.boxes })
             }
             Handle::Slot(_) => {
-                let jet = &self.slot(input).jet;
+                let jet = &self.slots[input].jet;
                 self.m.copy(to, if at_centre { jet.centre } else { jet.value });
             }
         }
@@ -324,7 +320,7 @@ impl Sink for Evaluator<'_> {
     fn add(&mut self, sum: &Real, block: &'static Block, inputs: &[&Real]) {
         let base = self.values(block, inputs);
         self.derivatives(block, base, inputs);
-        let (output, jet) = (&block.outputs[0], &self.slot(sum).jet);
+        let (output, jet) = (&block.outputs[0], &self.slots[sum].jet);
         let (value, centre) = (jet.value, jet.centre);
         self.m.apply(Op::Add, value, value, base + output.value);
         if self.order == Order::Slope {
@@ -339,7 +335,7 @@ impl Sink for Evaluator<'_> {
     fn output(&mut self, role: Role, value: &Real) {
         let mut own = [value.clone()];
         let number = value.slot_number();
-        // A slot that a result holds has that reference, the table's, the caller's and `own`'s.
+        // A slot that a result holds has that handle, the caller's and `own`'s.
         let taken = |k: usize| {
             let mut results = self.objective.iter().chain(self.rows.iter().map(|row| &row.1));
             self.slots.holders(k) > 2 && results.any(|other| other.slot_number() == number)

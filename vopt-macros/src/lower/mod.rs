@@ -95,7 +95,7 @@ struct State {
     /// The inputs that are in scope, by the text that they were read from.
     inputs: HashMap<String, Id>,
     /// Likewise the copies of data that is changed in place.
-    copies: HashMap<String, TokenStream>,
+    snapshots: HashMap<String, TokenStream>,
     /// The computed nodes that the driver holds.
     held: HashMap<Id, Ident>,
     sums: Vec<OpenSum>,

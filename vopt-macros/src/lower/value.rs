@@ -273,10 +273,10 @@ impl Lowering<'_> {
             Shape::Int | Shape::Bool | Shape::Data | Shape::Any(_) if rust.live => {
                 let key = format!("{} {tokens}", self.epoch);
                 let copy =
-                    self.state.copies.get(&key).cloned().unwrap_or_else(|| {
+                    self.state.snapshots.get(&key).cloned().unwrap_or_else(|| {
                         self.named(quote!(::core::clone::Clone::clone(&#tokens)))
                     });
-                self.state.copies.insert(key, copy.clone());
+                self.state.snapshots.insert(key, copy.clone());
                 Value::rust(copy, rust.shape)
             }
             Shape::Ref(inner) => self.wrap(rust.part(tokens.clone(), (**inner).clone())).borrowed(),
