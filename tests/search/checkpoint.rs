@@ -105,7 +105,8 @@ fn a_file_of_another_problem_or_a_damaged_one_is_refused_with_the_reason() {
 
 #[test]
 fn a_file_of_version_1_opens() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/siam-v1.checkpoint");
+    let path =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/release/fixtures/siam-v1.checkpoint");
     let search = || siam::search(cube(-1.0, 1.0, 2)).resume(&path);
     assert_eq!(search().box_limit(0).minimize().unwrap().stats.boxes, 100);
     assert_value(&search().minimize().unwrap(), minima::SIAM);

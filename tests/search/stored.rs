@@ -31,7 +31,7 @@ fn every_bit_reads_back_with_infinite_and_empty_intervals() {
 
 #[test]
 fn version_1_opens_and_a_newer_or_a_reversed_one_does_not() {
-    let text = include_str!("../fixtures/siam-v1.json");
+    let text = include_str!("../release/fixtures/siam-v1.json");
     assert_value(&serde_json::from_str(text).unwrap(), minima::SIAM);
     let newer = serde_json::from_str::<Optimum>(&text.replace("\"version\": 1", "\"version\": 2"));
     assert!(newer.unwrap_err().to_string().contains("version 2"));
