@@ -86,7 +86,7 @@ fn a_file_of_another_problem_or_a_damaged_one_is_refused_with_the_reason() {
         (from(&bytes[..bytes.len() - 1]), "cut short"),
         (from(&[]), "cut short"),
         (from(&[&bytes[..99], &[!bytes[99]], &bytes[100..]].concat()), "checksum"),
-        (from(&[&bytes[..8], &[2], &bytes[9..]].concat()), "newer"),
+        (from(&[&bytes[..8], &[99], &bytes[9..]].concat()), "newer"),
         (from(b"x,y\n1,2\n"), "not a vopt checkpoint"),
         (original::f::search(&bounds, 3.0).resume(folder.path().join("none")).minimize(), "none"),
         (

@@ -9,6 +9,8 @@ mod fits;
 mod inari;
 mod limits;
 mod minima;
+mod models;
+mod modes;
 mod pitfalls;
 #[cfg(feature = "plot")]
 mod plots;
@@ -16,6 +18,7 @@ mod plots;
 mod ranks;
 mod regressions;
 mod roots;
+mod self_check;
 #[cfg(feature = "serde")]
 mod stored;
 mod structure;

@@ -20,7 +20,7 @@ pub trait Bounds: sealed::Sealed {
     fn intervals(&self) -> Result<Vec<Interval>, Error>;
 }
 
-mod sealed {
+pub(crate) mod sealed {
     pub trait Sealed {}
 
     /// The bounds of one variable.

@@ -6,24 +6,24 @@ extern crate self as vopt;
 
 mod api;
 mod arith;
-mod batch;
 mod bounds;
 mod checkpoint;
 mod error;
-mod eval;
+mod evaluator;
 pub mod imprecise;
 mod interval;
+mod kernels;
 mod kind;
 mod lanes;
 pub mod linalg;
 mod machine;
+mod model;
 mod parallel;
 #[cfg(feature = "plot")]
 pub mod plot;
 #[cfg(feature = "mpfr")]
 mod precise;
 mod program;
-#[cfg(feature = "mpi")]
 mod ranks;
 mod search;
 #[cfg(feature = "serde")]
@@ -37,6 +37,7 @@ pub use bounds::Bounds;
 pub use error::Error;
 pub use interval::Interval;
 pub use kind::Kind;
+pub use model::{Expr, Model};
 pub use nalgebra;
 #[cfg(feature = "mpfr")]
 pub use precise::Digits;
@@ -44,7 +45,9 @@ pub use precise::Digits;
 /// What generated code refers to. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::batch::Op;
+    pub use crate::kernels::Op;
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    pub use crate::lanes::mode::in_unusual_modes;
     pub use crate::machine::Frame;
     pub use crate::program::*;
 }

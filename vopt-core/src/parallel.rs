@@ -1,8 +1,13 @@
 //! Shares independent jobs among at most a given number of threads.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::search::shared::lock;
+use crate::lanes::mode::Standard;
+
+/// A panic in the user's code reaches the caller by itself, so a poisoned lock is still good.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Does `work` on each job. The calling thread takes part.
 pub(crate) fn for_each<J: Send>(
@@ -15,7 +20,10 @@ pub(crate) fn for_each<J: Send>(
         return jobs.for_each(work);
     }
     let jobs = Mutex::new(jobs);
-    let take_all = || std::iter::from_fn(|| lock(&jobs).next()).for_each(&work);
+    let take_all = || {
+        let _mode = Standard::enter();
+        std::iter::from_fn(|| lock(&jobs).next()).for_each(&work);
+    };
     rayon::in_place_scope(|scope| {
         (1..threads).for_each(|_| scope.spawn(|_| take_all()));
         take_all();

@@ -4,6 +4,7 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::Interval;
+use crate::lanes::mode;
 
 /// The version of the form of a result.
 #[derive(Clone, Copy, Debug)]
@@ -28,29 +29,40 @@ impl<'de> Deserialize<'de> for Version {
     }
 }
 
-/// The two ends. A format for people gets them as text: JSON has no infinity, and many of its
-/// readers round numbers.
+/// A format for people gets a double as text: JSON has no infinity, and many of its readers round
+/// numbers.
+pub(crate) struct Double(pub f64);
+
+impl Serialize for Double {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match serializer.is_human_readable() {
+            true => mode::standard(self.0, |x| format!("{x:?}")).serialize(serializer),
+            false => self.0.serialize(serializer),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Double {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if !deserializer.is_human_readable() {
+            return f64::deserialize(deserializer).map(Self);
+        }
+        let text = String::deserialize(deserializer)?;
+        let parsed = mode::standard(&text, |text| text.parse());
+        parsed.map(Self).map_err(|_| D::Error::custom(format!("{text:?} is not a double")))
+    }
+}
+
+/// The two ends.
 impl Serialize for Interval {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let ends = [self.inf(), self.sup()];
-        match serializer.is_human_readable() {
-            true => ends.map(|end| format!("{end:?}")).serialize(serializer),
-            false => ends.serialize(serializer),
-        }
+        [self.inf(), self.sup()].map(Double).serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Interval {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let [lo, hi] = if deserializer.is_human_readable() {
-            let end = |text: String| {
-                text.parse().map_err(|_| D::Error::custom(format!("{text:?} is not a double")))
-            };
-            let [lo, hi] = <[String; 2]>::deserialize(deserializer)?.map(end);
-            [lo?, hi?]
-        } else {
-            <[f64; 2]>::deserialize(deserializer)?
-        };
+        let [Double(lo), Double(hi)] = Deserialize::deserialize(deserializer)?;
         let empty = (lo, hi) == (Self::EMPTY.inf(), Self::EMPTY.sup());
         if empty { Ok(Self::EMPTY) } else { Self::new(lo, hi).map_err(D::Error::custom) }
     }

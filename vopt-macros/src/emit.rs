@@ -312,15 +312,19 @@ impl Emitter<'_> {
 
     fn search_body(&self, parameters: &[Ident]) -> TokenStream {
         let (vopt, Function { item, arguments, kind, .. }) = (&self.vopt, self.function);
-        let (mut described, mut passed, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
-        let mut parameters = parameters.iter();
+        let (mut described, mut lengths) = (Vec::new(), Vec::new());
+        // What is passed to the driver, and what to the plain function.
+        let (mut passed, mut plain) = (Vec::new(), Vec::new());
+        let mut fields = (0..).map(syn::Index::from);
         for argument in arguments {
-            if let Some(parameter) = argument.is_data.then(|| parameters.next()).flatten() {
-                let is_reference = matches!(bare(&argument.ty), Type::Reference(_));
-                passed.push(if is_reference { quote!(&*#parameter) } else { quote!(&#parameter) });
+            let (ty, name) = (bare(&argument.ty), argument.name());
+            if let Some(field) = argument.is_data.then(|| fields.next()).flatten() {
+                let data = quote!(__data.#field);
+                let is_reference = matches!(ty, Type::Reference(_));
+                passed.push(if is_reference { quote!(&*#data) } else { quote!(&#data) });
+                plain.push(quote!(__rt::Probe::of(&#data).copy(&#data)?));
                 continue;
             }
-            let name = argument.name();
             let (description, value, length) = match argument.length() {
                 None => (quote!(Scalar(#name)), quote!(&__take(1)[0]), quote!(1)),
                 Some(Length::Fixed(n)) => {
@@ -328,29 +332,56 @@ impl Emitter<'_> {
                 }
                 Some(Length::Open) => (quote!(Slice(#name)), quote!(__take(__open)), quote!(0)),
             };
+            plain.push(filled(ty, &value));
             described.push(description);
             passed.push(value);
             lengths.push(length);
         }
-        let (name, constants) = (&item.sig.ident, self.constants().map(|constant| &constant.ident));
+        let name = &item.sig.ident;
+        let constants: Vec<_> = self.constants().map(|constant| &constant.ident).collect();
         let report = match kind {
             Kind::System => quote!(__cx.equations(&__result)),
             _ => quote!(__cx.output(__rt::Role::Objective, &__result)),
         };
+        let take = quote! {
+            let __open = __rest.len() #(- (#lengths))*;
+            let mut __take = |__count: usize| {
+                let __first;
+                (__first, __rest) = __rest.split_at(__count);
+                __first
+            };
+        };
         quote! {
-            use #vopt::__private as __rt;
-            let __arguments = [#(__rt::Argument::#described),*];
-            let __program = __rt::Program::new(&__arguments, move |__cx, mut __rest| {
-                let __open = __rest.len() #(- (#lengths))*;
-                let mut __take = |__count: usize| {
-                    let __first;
-                    (__first, __rest) = __rest.split_at(__count);
-                    __first
-                };
-                let __result = <#name>::__call(__cx, &[#(#constants as i128),*], 0, #(#passed),*);
-                #report;
-            });
-            #vopt::Search::new(__program, &bounds)
+            use #vopt::__private::{self as __rt, Fallback as _};
+            let __parameters = (#(#parameters,)*);
+            let __source = __rt::Probe::of(&__parameters).source(
+                &[#(__rt::Argument::#described),*],
+                __parameters,
+                |__data, __cx, mut __rest| {
+                    #take
+                    let __result =
+                        <#name>::__call(__cx, &[#(#constants as i128),*], 0, #(#passed),*);
+                    #report;
+                },
+                |__data, mut __rest| {
+                    #take
+                    let __result = #name::<#(#constants),*>(#(#plain),*);
+                    ::core::option::Option::Some(__rt::Plain::doubles(&__result))
+                },
+            );
+            #vopt::Search::new(__source, &bounds)
         }
+    }
+}
+
+/// An argument of type `ty` for the plain function, from an expression for its `doubles`.
+fn filled(ty: &Type, doubles: &TokenStream) -> TokenStream {
+    match bare(ty) {
+        Type::Reference(reference) => {
+            let inner = filled(&reference.elem, doubles);
+            quote!(&#inner)
+        }
+        Type::Slice(_) => quote!(*#doubles),
+        owned => quote!(<#owned as __rt::Plain>::of(__rt::Doubles::slice(#doubles))),
     }
 }

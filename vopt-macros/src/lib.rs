@@ -1,20 +1,15 @@
 //! The attribute macros of the `vopt` crate. Depend on `vopt`, not on this.
 //!
 //! `parse` reads the signature. `lower` evaluates the body as far as it can at compile time, into
-//! a driver and the blocks of a `graph`. `derive` adds their derivatives, `block` writes each one
-//! out, and `emit` puts it all in a type with the function's name.
+//! a driver and blocks. `vopt-graph` adds their derivatives and schedules them, `block` writes each
+//! one out, and `emit` puts it all in a type with the function's name.
 
 mod block;
-mod derive;
 mod emit;
-mod functions;
-mod graph;
-mod literal;
 mod lower;
 mod parse;
 mod shape;
 mod source;
-mod term;
 
 use proc_macro::TokenStream;
 

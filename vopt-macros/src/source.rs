@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::SystemTime;
 
-use crate::literal::Literal;
+use vopt_graph::Literal;
 
 /// What a name in the file probably is.
 pub enum Meaning {

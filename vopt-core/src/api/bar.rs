@@ -1,17 +1,27 @@
 //! A ready progress bar.
 
-use std::io::IsTerminal;
-use std::time::Duration;
+use super::watch::Listener;
 
-use indicatif::{ProgressBar, ProgressStyle};
+pub(super) fn listener<'a>(wanted: bool) -> Option<Listener<'a>> {
+    wanted.then(|| Listener::new(Box::new(bar())))
+}
 
-use super::Progress;
+/// Without the feature, nothing asks for a bar.
+#[cfg(not(feature = "progress"))]
+fn bar() -> impl FnMut(&super::Progress) {
+    |_| {}
+}
 
-/// A search that ends sooner shows no bar.
-const LONG: Duration = Duration::from_millis(500);
-const STEPS: u64 = 1000;
+#[cfg(feature = "progress")]
+fn bar() -> impl FnMut(&super::Progress) {
+    use std::io::IsTerminal;
 
-pub(super) fn observer() -> impl FnMut(&Progress) {
+    use indicatif::{ProgressBar, ProgressStyle};
+
+    /// A search that ends sooner shows no bar.
+    const LONG: std::time::Duration = std::time::Duration::from_millis(500);
+    const STEPS: u64 = 1000;
+
     let mut shown = None::<ProgressBar>;
     move |progress| {
         if progress.finished {

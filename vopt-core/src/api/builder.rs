@@ -5,11 +5,12 @@ use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::watch::Listener;
 use super::{Cancel, Progress};
-use crate::batch::{self, Table};
-use crate::program::{Program, Shape};
-use crate::search::control::Control;
+use crate::kernels::{self, Table};
+use crate::program::{Homebound, Outline, Program, Source};
 use crate::search::problem::{Problem, Task};
+use crate::search::state::control::Control;
 use crate::{Bounds, Error, Interval};
 
 /// Marks a [`Search`] on an `#[objective]`.
@@ -18,38 +19,45 @@ pub enum Objective {}
 /// Marks a [`Search`] on a `#[system]`.
 pub enum System {}
 
-pub(super) type Observer<'a> = Box<dyn FnMut(&Progress) + 'a>;
-
 /// A function on a box, with settings. `f::search(bounds)` makes one.
 ///
 /// Faults in the bounds or the settings are reported by the call that does the work.
 #[must_use = "a search does nothing until one of its tasks is called"]
 pub struct Search<'a, K = Objective> {
-    pub(crate) program: Program<'a>,
+    pub(crate) source: Source<'a>,
+    /// The start box, or what is wrong with it or with the model.
     bounds: Result<Vec<Interval>, Error>,
     pub(crate) table: &'static Table,
     tolerance: f64,
+    coarse: bool,
+    integers: Vec<usize>,
     resolution: Option<f64>,
     time_limit: Option<Duration>,
     pub(super) control: Control,
     pub(super) structure: bool,
     pub(super) starts: Vec<Vec<f64>>,
-    pub(super) observers: RefCell<Vec<Observer<'a>>>,
+    pub(super) observers: Vec<Homebound<Listener<'a>>>,
+    pub(super) progress_bar: bool,
     pub(super) checkpoint: Option<PathBuf>,
     pub(super) checkpoint_interval: Duration,
     pub(super) resume: Option<PathBuf>,
-    #[cfg(feature = "mpi")]
     pub(super) shared: bool,
     kind: PhantomData<fn() -> K>,
 }
 
 impl<'a, K> Search<'a, K> {
     #[doc(hidden)]
-    pub fn new(program: Program<'a>, bounds: &dyn Bounds) -> Self {
+    pub fn new(source: Source<'a>, bounds: &dyn Bounds) -> Self {
+        Self::on(source, bounds.intervals())
+    }
+
+    pub(crate) fn on(source: Source<'a>, bounds: Result<Vec<Interval>, Error>) -> Self {
         Self {
-            program,
-            bounds: bounds.intervals(),
-            table: batch::chosen(),
+            source,
+            bounds,
+            coarse: false,
+            integers: Vec::new(),
+            table: kernels::chosen(),
             tolerance: 1e-9,
             resolution: None,
             time_limit: None,
@@ -59,15 +67,15 @@ impl<'a, K> Search<'a, K> {
                 box_limit: u64::MAX,
                 memory_limit: 512 << 20,
                 cancel: None,
-                marks: 0,
+                recorded: 0,
             },
             structure: true,
             starts: Vec::new(),
-            observers: RefCell::default(),
+            observers: Vec::new(),
+            progress_bar: false,
             checkpoint: None,
             checkpoint_interval: Duration::from_secs(60),
             resume: None,
-            #[cfg(feature = "mpi")]
             shared: true,
             kind: PhantomData,
         }
@@ -83,6 +91,28 @@ impl<'a, K> Search<'a, K> {
     /// default is 1e-9. With 0 it is as narrow as rounding allows.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = tolerance;
+        self
+    }
+
+    /// Ends, as complete, once an optimum's value is within `gap`: absolute up to a value of 1, and
+    /// relative above. The regions still cover every optimizer, but may be coarse.
+    ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", 0.0..=10.0);
+    /// let best = model.objective(x.sin() + 0.1 * &x).gap(1e-3).minimize()?;
+    /// assert!(best.is_complete() && best.value.wid() <= 1e-3);
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
+    pub fn gap(mut self, gap: f64) -> Self {
+        (self.tolerance, self.coarse) = (gap, true);
+        self
+    }
+
+    /// Lets the variables at these positions take whole values only.
+    pub fn integer(mut self, variables: impl IntoIterator<Item = usize>) -> Self {
+        self.integers.extend(variables);
         self
     }
 
@@ -119,8 +149,10 @@ impl<'a, K> Search<'a, K> {
     }
 
     /// Calls `observer` on the calling thread about 20 times a second, and once at the end.
+    ///
+    /// An observer need not be `Send`, so it is given on the thread that runs the search.
     pub fn observer(mut self, observer: impl FnMut(&Progress) + 'a) -> Self {
-        self.observers.get_mut().push(Box::new(observer));
+        self.observers.push(Homebound::new(RefCell::new(Box::new(observer))));
         self
     }
 
@@ -146,15 +178,16 @@ impl<'a, K> Search<'a, K> {
 
     /// Shows a progress bar on standard error, if that is a terminal and the search takes long.
     #[cfg(feature = "progress")]
-    pub fn progress_bar(self) -> Self {
-        self.observer(super::bar::observer())
+    pub fn progress_bar(mut self) -> Self {
+        self.progress_bar = true;
+        self
     }
 
     /// Keeps up to 100,000 discarded boxes for each thread, and the history of the bounds, for
     /// [`plot`](Self::plot). It slows the search.
     #[cfg(feature = "plot")]
     pub fn record(mut self) -> Self {
-        self.control.marks = 100_000;
+        self.control.recorded = 100_000;
         self
     }
 
@@ -169,27 +202,29 @@ impl<'a, K> Search<'a, K> {
     /// Runs on inari's arithmetic, as a second opinion. It is a few hundred times slower.
     #[cfg(feature = "inari")]
     pub fn with_inari(mut self) -> Self {
-        self.table = &batch::inari::TABLE;
+        self.table = &kernels::inari::TABLE;
         self
     }
 
     /// The same search on each back end that this processor can run. For the project's own tests.
     #[doc(hidden)]
     pub fn __back_end(mut self, index: usize) -> Option<Self> {
-        self.table = batch::available().nth(index)?;
+        self.table = kernels::available().nth(index)?;
         Some(self)
     }
 
-    /// The start box and the shape of the problem, if the call makes sense.
-    pub(crate) fn checked(&self) -> Result<(&[Interval], Shape), Error> {
-        let start = self.bounds.as_ref().map_err(Error::clone)?;
-        Ok((start, Shape::of(&self.program, start.len())?))
+    /// The program, the start box and the shape of the problem, if the call makes sense.
+    pub(crate) fn checked(&self) -> Result<(&Program<'a>, &[Interval], Outline), Error> {
+        let (start, program) =
+            (self.bounds.as_ref().map_err(Error::clone)?, self.source.program()?);
+        self.source.check_count(start.len())?;
+        Ok((program, start, Outline::of(program, start.len())?))
     }
 
     pub(crate) fn problem(&self, task: Task) -> Result<Problem<'_>, Error> {
         if self.tolerance.is_nan() || self.tolerance < 0.0 {
             return Err(Error::argument(
-                "tolerance",
+                if self.coarse { "gap" } else { "tolerance" },
                 format!("{} is not zero or more", self.tolerance),
             ));
         }
@@ -199,9 +234,13 @@ impl<'a, K> Search<'a, K> {
         if self.control.threads == Some(0) {
             return Err(Error::argument("number of threads", "it must be at least 1"));
         }
-        let (start, shape) = self.checked()?;
-        let mut problem = Problem::new(&self.program, shape, start, task, self.table);
+        if !self.integers.is_empty() {
+            return Err(Error::Unsupported { reason: "integer variables are not supported" });
+        }
+        let (program, start, outline) = self.checked()?;
+        let mut problem = Problem::new(program, outline, start, task, self.table);
         (problem.tolerance, problem.resolution) = (self.tolerance.min(1e100), self.resolution);
+        problem.coarse = self.coarse && task.optimizes();
         Ok(problem)
     }
 

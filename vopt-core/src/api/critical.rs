@@ -3,11 +3,12 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::{Audit, Objective, Search, Stats, Undecided, zeros};
-use crate::batch::LANES;
-use crate::eval::{Evaluator, Order};
+use crate::evaluator::{Evaluator, Order};
 use crate::imprecise::{self, Solver, Survey};
+use crate::kernels::LANES;
+use crate::lanes::mode::Standard;
 use crate::search::batch::Batch;
-use crate::search::dense::Dense;
+use crate::search::batch::dense::Dense;
 use crate::search::problem::{Problem, Task};
 use crate::search::proof::zero::{self, Zero};
 use crate::{Error, Interval, Kind, linalg};
@@ -95,7 +96,7 @@ fn describe(problem: &Problem<'_>, zeros: &[Zero]) -> Vec<CriticalPoint> {
                 .skip(1)
                 .map(|&part| part / scaled[0] * Interval::point(sign))
                 .collect();
-            let hessian = jet.hessian(&e.m, lane, count);
+            let hessian = jet.hessian(&e.machine, lane, count);
             let eigenvalues = match (free.len() < count || !scaled.is_empty())
                 .then(|| Dense::of_lane(&e, lane))
             {
@@ -107,8 +108,8 @@ fn describe(problem: &Problem<'_>, zeros: &[Zero]) -> Vec<CriticalPoint> {
             };
             CriticalPoint {
                 bounds: bounds.to_vec(),
-                value: e.m.get(jet.value, lane),
-                gradient: jet.gradient(&e.m, lane, count),
+                value: e.machine.get(jet.value, lane),
+                gradient: jet.gradient(&e.machine, lane, count),
                 kind: classify(&eigenvalues, multipliers.len()),
                 hessian,
                 eigenvalues,
@@ -121,6 +122,7 @@ fn describe(problem: &Problem<'_>, zeros: &[Zero]) -> Vec<CriticalPoint> {
 
 impl Search<'_, Objective> {
     fn critical(&self, task: Task) -> Result<CriticalPoints, Error> {
+        let _mode = Standard::enter();
         let (mut points, undecided, stats) = self.zeros(task, describe)?;
         if task.cuts_off() {
             let value =
@@ -200,6 +202,7 @@ impl Search<'_, Objective> {
         solver: Solver,
         gradient: impl FnMut(&[f64], &mut [f64]),
     ) -> Result<Survey, Error> {
+        let _mode = Standard::enter();
         let problem = self.problem(Task::CriticalPoints)?;
         if problem.is_constrained() {
             return Err(Error::Unsupported {
@@ -212,8 +215,8 @@ impl Search<'_, Objective> {
                 limit: imprecise::MAX_VARIABLES,
             });
         }
-        let ((boxes, undecided), _) = self.drive(Task::CriticalPoints, |run, stop| {
-            let (zeros, undecided) = zeros::conclude(run, stop);
+        let ((boxes, undecided), _) = self.drive(Task::CriticalPoints, |run, stop, check| {
+            let (zeros, undecided) = zeros::conclude(run, stop, check);
             let mut batch = Batch::new(run.problem, &run.shared);
             let boxes: Vec<_> =
                 zeros.iter().map(|zero| zero::surroundings(&mut batch, zero).to_vec()).collect();
@@ -223,7 +226,7 @@ impl Search<'_, Objective> {
         let mut survey = imprecise::survey(&boxes, solver, gradient, |bounds| {
             e.load_boxes(&[bounds], |_| true);
             e.evaluate(Order::Value);
-            e.objective().map_or(Interval::ENTIRE, |jet| e.m.get(jet.value, 0))
+            e.objective().map_or(Interval::ENTIRE, |jet| e.machine.get(jet.value, 0))
         })?;
         survey.unlocated.extend(undecided.into_iter().map(|region| region.bounds));
         Ok(survey)

@@ -3,15 +3,18 @@
 use std::time::{Duration, Instant};
 
 use super::builder::check_point;
-use super::watch::Watch;
+use super::self_check::SelfCheck;
+use super::watch::{Listener, Watch};
 use super::{Search, Stop};
 use crate::checkpoint::{self, Checkpoints};
+use crate::lanes::mode::Standard;
 use crate::search::batch::Batch;
-use crate::search::cell;
-use crate::search::control::Mark;
+use crate::search::cells::cell;
 use crate::search::problem::{Problem, Task};
 use crate::search::run::Run;
-use crate::{Error, Interval, structure};
+use crate::search::run::hooks::{Hooks, Observer, Saver};
+use crate::search::state::control::Discarded;
+use crate::{Error, Interval, ranks, structure};
 
 /// The most waiting boxes that a cancelled search takes the time to merge into regions.
 const MERGED_AFTER_CANCEL: usize = 50_000;
@@ -50,11 +53,11 @@ pub struct Stats {
 #[derive(Clone, Debug)]
 #[cfg_attr(not(feature = "plot"), allow(dead_code))]
 pub(crate) struct Record {
-    pub marks: Vec<Mark>,
+    pub discarded: Vec<Discarded>,
     pub history: Vec<(u64, Interval)>,
 }
 
-impl<K> Search<'_, K> {
+impl<'a, K> Search<'a, K> {
     fn check_starts(&self, problem: &Problem<'_>) -> Result<(), Error> {
         for point in &self.starts {
             check_point("starting point", point, problem.variables)?;
@@ -65,74 +68,63 @@ impl<K> Search<'_, K> {
         Ok(())
     }
 
-    /// Gives the run its first cells, and returns where it is saved.
-    fn begin(&self, run: &mut Run<'_>, watch: &mut Watch<'_, '_>) -> Result<Checkpoints, Error> {
+    /// Gives the run its first cells.
+    fn begin(&self, run: &mut Run<'_>, observer: &mut dyn Observer) -> Result<(), Error> {
         let (problem, control) = (run.problem, run.control);
-        let checkpoints =
-            Checkpoints::new(problem, self.checkpoint.as_deref(), self.checkpoint_interval)?;
         for point in self.starts.iter().filter(|_| problem.task.optimizes()) {
             let interrupted = || control.interruption().is_some();
             Batch::new(problem, &run.shared).search_from(point.clone(), &[], &interrupted);
         }
         match &self.resume {
             Some(path) => run.resume(checkpoint::load(problem, path)?),
-            None if self.structure => structure::begin(run, &mut |run| watch.tick(run)),
+            None if self.structure => structure::begin(run, &mut |run| observer.tick(run)),
             None => run.add([problem.root()]),
         }
-        Ok(checkpoints)
+        Ok(())
     }
 
-    fn run_alone(
-        &self,
-        run: &mut Run<'_>,
-        watch: &mut Watch<'_, '_>,
-    ) -> Result<(Option<Stop>, Checkpoints), Error> {
-        let mut checkpoints = self.begin(run, watch)?;
-        let stop = run.finish(|run| {
-            watch.tick(run);
-            if checkpoints.is_due() {
-                // A save that fails is tried again, and the last one is reported.
-                let _ = checkpoints.save(&run.problem.start, &run.state());
-            }
-        });
-        Ok((stop, checkpoints))
+    fn listeners(&self) -> Result<Vec<&Listener<'a>>, Error> {
+        let reason =
+            "an observer was given on another thread; give it on the one that runs the search";
+        self.observers
+            .iter()
+            .map(|observer| observer.get().ok_or(Error::Unsupported { reason }))
+            .collect()
     }
 
-    /// Runs the search, and has `conclude` make the result of what it leaves.
+    /// Runs the search, and has `conclude` make the result of what it leaves. It shows the solutions
+    /// to the check that it is given.
     pub(super) fn drive<T>(
         &self,
         task: Task,
-        conclude: impl FnOnce(&mut Run<'_>, Option<Stop>) -> T,
+        conclude: impl FnOnce(&mut Run<'_>, Option<Stop>, &mut SelfCheck<'_>) -> T,
     ) -> Result<(T, Stats), Error> {
-        #[cfg(feature = "mpi")]
-        let mut team = self.shared.then(crate::ranks::Team::join).flatten();
+        let _mode = Standard::enter();
+        let mut crew = ranks::crew(self.shared);
         let began = Instant::now();
-        let (problem, control) = (self.problem(task)?, self.limits(began));
+        let (problem, control) = (self.problem(task)?, crew.share_of(self.limits(began)));
         self.check_starts(&problem)?;
-        #[cfg(feature = "mpi")]
-        let control = team.as_ref().map_or(control.clone(), |team| team.share_of(control));
+        let mut self_check = SelfCheck::begin(&problem)?;
+        let bar = super::bar::listener(self.progress_bar);
+        let listeners = self.listeners()?.into_iter().chain(&bar).collect();
+        let mut watch = Watch::new(listeners, began, control.recorded > 0);
+        let mut checkpoints =
+            Checkpoints::new(self.checkpoint.as_deref(), self.checkpoint_interval);
+
         let mut run = Run::new(&problem, &control);
-        let mut watch = Watch::new(&self.observers, began, control.marks > 0);
+        let begin = &|run: &mut Run<'_>, observer: &mut dyn Observer| self.begin(run, observer);
+        let stop =
+            crew.search(&mut run, Hooks { begin, observer: &mut watch, saver: &mut checkpoints })?;
+        let (rank, ranks, bytes_sent) = crew.tally();
 
-        #[cfg(feature = "mpi")]
-        let ((stop, mut checkpoints), (rank, ranks, bytes_sent)) = match &mut team {
-            Some(team) => (
-                team.search(&mut run, &mut watch, |run, watch| self.begin(run, watch))?,
-                team.tally(),
-            ),
-            None => (self.run_alone(&mut run, &mut watch)?, (0, 1, 0)),
-        };
-        #[cfg(not(feature = "mpi"))]
-        let ((stop, mut checkpoints), (rank, ranks, bytes_sent)) =
-            (self.run_alone(&mut run, &mut watch)?, (0, 1, 0));
-
-        let saved = checkpoints.is_wanted().then(|| checkpoints.save(&problem.start, &run.state()));
+        let saved = checkpoints.is_open().then(|| checkpoints.save(&problem, &run.state()));
         let hurried = stop == Some(Stop::Cancelled) && run.waiting_count() > MERGED_AFTER_CANCEL;
         if hurried {
             watch.finish(&run);
             run.abandon();
         }
-        let result = conclude(&mut run, stop);
+        let result = conclude(&mut run, stop, &mut self_check);
+        self_check.finish()?;
         if !hurried {
             watch.finish(&run);
         }
@@ -147,7 +139,9 @@ impl<K> Search<'_, K> {
             back_end: problem.table.name.into(),
             stop,
             checkpoint_error: saved.and_then(Result::err).map(|error| error.to_string()),
-            record: watch.history.map(|history| Record { marks: run.take_marks(), history }),
+            record: watch
+                .history
+                .map(|history| Record { discarded: run.take_discarded(), history }),
         };
         Ok((result, stats))
     }

@@ -3,12 +3,17 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::{Objective, Search, System};
-use crate::eval::{Evaluator, Jet, Order};
+use crate::evaluator::{Evaluator, Jet, Order};
+use crate::lanes::mode::Standard;
 use crate::machine::{Marks, Reg};
+use crate::program::{Program, Scripted};
 use crate::{Error, Interval};
 
 /// The most variables for which a dense Hessian is returned.
 const MAX_DENSE: usize = 4_000;
+
+/// The most operations of a function whose slopes are computed.
+const MAX_NODES: usize = 1 << 24;
 
 /// Bounds on an objective and its derivatives over a box.
 ///
@@ -45,7 +50,8 @@ impl Enclosure {
 
     /// An `L` with |f(x) − f(y)| ≤ L ‖x − y‖₁ on the box, or ∞ if none is proven.
     pub fn lipschitz(&self) -> f64 {
-        let largest = self.gradient.iter().map(|slope| slope.mag()).fold(0.0, f64::max);
+        let largest =
+            self.gradient.iter().fold(Interval::ZERO, |all, &slope| all.convex_hull(slope)).mag();
         if self.is_continuous() { largest } else { f64::INFINITY }
     }
 
@@ -54,7 +60,7 @@ impl Enclosure {
     pub fn gradient_lipschitz(&self) -> f64 {
         let rows = self.hessian.row_iter();
         let sums = rows.map(|row| row.iter().fold(Interval::ZERO, |sum, entry| sum + entry.abs()));
-        let largest = sums.map(Interval::sup).fold(0.0, f64::max);
+        let largest = sums.fold(Interval::ZERO, Interval::convex_hull).sup();
         if self.is_smooth() { largest } else { f64::INFINITY }
     }
 }
@@ -89,16 +95,16 @@ impl Evaluator<'_> {
     /// Whether the first box shows nothing of the derivatives by a variable. On an edge the chain
     /// rule may give ∞ · 0, and only the points nearby tell what that is.
     fn is_blind_to(&self, variable: usize, marks: Marks) -> bool {
-        marks.edge & !marks.empty & !self.m.thick(self.boxes + variable as Reg) & 1 == 1
+        marks.edge & !marks.empty & !self.machine.thick(self.boxes + variable as Reg) & 1 == 1
     }
 
     /// The gradient or the slopes of the first box.
     fn dense_first(&self, jet: &Jet) -> DVector<Interval> {
-        let marks = self.m.marks(jet.value);
+        let marks = self.machine.marks(jet.value);
         let fixed = override_unless(marks, marks.jump);
         let entry = |i: usize, _| match self.is_blind_to(i, marks) {
             true => Interval::ENTIRE,
-            false => fixed.unwrap_or_else(|| self.m.get(jet.first.get(i as u32), 0)),
+            false => fixed.unwrap_or_else(|| self.machine.get(jet.first.get(i as u32), 0)),
         };
         DVector::from_fn(self.variables(), entry)
     }
@@ -111,38 +117,41 @@ impl Evaluator<'_> {
     fn dense_slopes(&self) -> DVector<Interval> {
         let jet = self.own_objective();
         let slopes = self.dense_first(jet);
-        let continuous = self.m.marks(jet.value).continuous() & 1 == 1;
+        let continuous = self.machine.marks(jet.value).continuous() & 1 == 1;
         if continuous { slopes } else { slopes.map(|_| Interval::ENTIRE) }
     }
 }
 
 impl<K> Search<'_, K> {
-    /// An evaluator with the start box in its one lane.
-    fn on_box(&self) -> Result<Evaluator<'_>, Error> {
-        let (start, _) = self.checked()?;
-        let mut evaluator = Evaluator::new(&self.program, start.len(), false, self.table, None);
+    /// An evaluator with the start box in its one lane, for the program or `another` form of it.
+    fn on_box<'s>(&'s self, another: Option<&'s Program<'s>>) -> Result<Evaluator<'s>, Error> {
+        let (program, start, _) = self.checked()?;
+        let mut evaluator =
+            Evaluator::new(another.unwrap_or(program), start.len(), false, self.table, None);
         evaluator.load_boxes(&[start], |_| true);
         Ok(evaluator)
     }
 
     fn contract_to(&self, values: Interval) -> Result<Option<Vec<Interval>>, Error> {
         const MAX_ROUNDS: usize = 32;
-        let mut e = self.on_box()?;
-        let count = e.variables() as Reg;
-        let (narrowed, range) = (e.m.reserve(count as usize), e.m.constant(values));
-        let read =
-            |e: &Evaluator<'_>, first| (first..first + count).map(|reg| e.m.get(reg, 0)).collect();
-        let mut bounds: Vec<_> = read(&e, e.boxes);
+        let (_mode, mut evaluator) = (Standard::enter(), self.on_box(None)?);
+        let count = evaluator.variables() as Reg;
+        let (narrowed, range) =
+            (evaluator.machine.reserve(count as usize), evaluator.machine.constant(values));
+        let read = |evaluator: &Evaluator<'_>, first| {
+            (first..first + count).map(|reg| evaluator.machine.get(reg, 0)).collect()
+        };
+        let mut bounds: Vec<_> = read(&evaluator, evaluator.boxes);
         for _ in 0..MAX_ROUNDS {
-            (0..count).for_each(|i| e.m.copy(narrowed + i, e.boxes + i));
-            e.evaluate_reversibly(Order::Value);
-            if (e.marks().empty | e.contract(narrowed, range)) & 1 == 1 {
+            (0..count).for_each(|i| evaluator.machine.copy(narrowed + i, evaluator.boxes + i));
+            evaluator.evaluate_reversibly(Order::Value);
+            if (evaluator.marks().empty | evaluator.contract(narrowed, range)) & 1 == 1 {
                 return Ok(None);
             }
-            if std::mem::replace(&mut bounds, read(&e, narrowed)) == bounds {
+            if std::mem::replace(&mut bounds, read(&evaluator, narrowed)) == bounds {
                 break;
             }
-            e.load_boxes(&[&bounds], |_| true);
+            evaluator.load_boxes(&[&bounds], |_| true);
         }
         Ok(Some(bounds))
     }
@@ -154,22 +163,24 @@ impl Search<'_, Objective> {
     /// # Errors
     /// If the bounds are invalid or too many, or a parameter is NaN.
     pub fn enclose(&self) -> Result<Enclosure, Error> {
-        let mut e = self.on_box()?;
-        let count = e.variables();
+        let (_mode, mut evaluator) = (Standard::enter(), self.on_box(None)?);
+        let count = evaluator.variables();
         if count > MAX_DENSE {
             return Err(Error::TooLarge { what: "variables for a Hessian", limit: MAX_DENSE });
         }
-        e.evaluate(Order::Hessian);
-        let jet = e.own_objective();
-        let marks = e.m.marks(jet.value);
+        evaluator.evaluate(Order::Hessian);
+        let jet = evaluator.own_objective();
+        let marks = evaluator.machine.marks(jet.value);
         let fixed = override_unless(marks, marks.jump | marks.kink);
-        let entry = |i: usize, j: usize| match e.is_blind_to(i, marks) || e.is_blind_to(j, marks) {
+        let entry = |i: usize, j: usize| match evaluator.is_blind_to(i, marks)
+            || evaluator.is_blind_to(j, marks)
+        {
             true => Interval::ENTIRE,
-            false => e.m.get(jet.second.get((i.min(j) as u32, i.max(j) as u32)), 0),
+            false => evaluator.machine.get(jet.second.get((i.min(j) as u32, i.max(j) as u32)), 0),
         };
         Ok(Enclosure {
-            value: e.m.range(jet.value, 0),
-            gradient: e.dense_first(jet),
+            value: evaluator.machine.range(jet.value, 0),
+            gradient: evaluator.dense_first(jet),
             hessian: DMatrix::from_fn(count, count, |i, j| fixed.unwrap_or_else(|| entry(i, j))),
             marks,
         })
@@ -179,26 +190,45 @@ impl Search<'_, Objective> {
     /// benchmark.
     #[doc(hidden)]
     pub fn __evaluate(&self, boxes: &[[Interval; 2]], derivatives: bool) -> f64 {
-        let mut e = Evaluator::new(&self.program, 2, false, self.table, None);
-        let batches = boxes.chunks(crate::batch::LANES).map(|batch| {
-            e.load_boxes(batch, |_| true);
-            e.evaluate(if derivatives { Order::Hessian } else { Order::Value });
-            let lows = &e.m.column(e.own_objective().value).lo.0;
+        let mut evaluator = Evaluator::new(
+            self.source.program().expect("it is `Send`"),
+            2,
+            false,
+            self.table,
+            None,
+        );
+        let batches = boxes.chunks(crate::kernels::LANES).map(|batch| {
+            evaluator.load_boxes(batch, |_| true);
+            evaluator.evaluate(if derivatives { Order::Hessian } else { Order::Value });
+            let lows = &evaluator.machine.column(evaluator.own_objective().value).lo.0;
             lows[..batch.len()].iter().copied().fold(f64::INFINITY, f64::min)
         });
         batches.fold(f64::INFINITY, f64::min)
     }
 
-    fn with_centre(&self, centre: &[f64]) -> Result<Evaluator<'_>, Error> {
-        let mut e = self.on_box()?;
-        let inside = |(i, &x): (usize, &f64)| e.m.get(e.boxes + i as Reg, 0).contains(x);
-        if centre.len() != e.variables() || !centre.iter().enumerate().all(inside) {
+    /// The function in a form that has slopes. No search reads them, so the macro writes none.
+    fn scripted(&self) -> Result<Scripted, Error> {
+        let (program, start, _) = self.checked()?;
+        let too_large = Error::TooLarge { what: "operations for slopes", limit: MAX_NODES };
+        program.formula(start.len(), MAX_NODES).map(Scripted::new).ok_or(too_large)
+    }
+
+    fn with_centre<'s>(
+        &'s self,
+        program: &'s Scripted,
+        centre: &[f64],
+    ) -> Result<Evaluator<'s>, Error> {
+        let mut evaluator = self.on_box(Some(program))?;
+        let inside = |(i, &x): (usize, &f64)| {
+            evaluator.machine.get(evaluator.boxes + i as Reg, 0).contains(x)
+        };
+        if centre.len() != evaluator.variables() || !centre.iter().enumerate().all(inside) {
             return Err(Error::argument("centre", "it must be a point of the box"));
         }
-        for (reg, &x) in (e.centres..).zip(centre) {
-            e.m.load(reg, [Interval::point(x)].into_iter());
+        for (reg, &x) in (evaluator.centres..).zip(centre) {
+            evaluator.machine.load(reg, [Interval::point(x)].into_iter());
         }
-        Ok(e)
+        Ok(evaluator)
     }
 
     /// Encloses the slopes from `centre`: for each x in the box, f(x) − f(centre) = s · (x − centre)
@@ -207,9 +237,10 @@ impl Search<'_, Objective> {
     /// # Errors
     /// As for [`enclose`](Self::enclose), and if `centre` is not a point of the box.
     pub fn slopes(&self, centre: &[f64]) -> Result<DVector<Interval>, Error> {
-        let mut e = self.with_centre(centre)?;
-        e.evaluate(Order::Slope);
-        Ok(e.dense_slopes())
+        let (_mode, program) = (Standard::enter(), self.scripted()?);
+        let mut evaluator = self.with_centre(&program, centre)?;
+        evaluator.evaluate(Order::Slope);
+        Ok(evaluator.dense_slopes())
     }
 
     /// Shrinks the box, and keeps every point that meets the constraints and has its objective in
@@ -227,17 +258,18 @@ impl Search<'_, Objective> {
     /// # Errors
     /// As for [`slopes`](Self::slopes).
     pub fn propagate(&self, values: Interval, centre: &[f64]) -> Result<Propagation, Error> {
-        let mut e = self.with_centre(centre)?;
-        let range = e.m.constant(values);
-        e.evaluate_reversibly(Order::Gradient);
+        let (_mode, program) = (Standard::enter(), self.scripted()?);
+        let mut evaluator = self.with_centre(&program, centre)?;
+        let range = evaluator.machine.constant(values);
+        evaluator.evaluate_reversibly(Order::Gradient);
         // The range may leave only the points of an edge, where the chain rule fails.
-        if e.m.marks(e.own_objective().value).edge & 1 == 0 {
-            e.sharpen(range);
+        if evaluator.machine.marks(evaluator.own_objective().value).edge & 1 == 0 {
+            evaluator.sharpen(range);
         }
-        let gradient = e.dense_first(e.own_objective());
-        e.evaluate_reversibly(Order::Slope);
-        e.sharpen(range);
-        Ok(Propagation { gradient, slopes: e.dense_slopes() })
+        let gradient = evaluator.dense_first(evaluator.own_objective());
+        evaluator.evaluate_reversibly(Order::Slope);
+        evaluator.sharpen(range);
+        Ok(Propagation { gradient, slopes: evaluator.dense_slopes() })
     }
 }
 
@@ -247,13 +279,13 @@ impl Search<'_, System> {
     /// # Errors
     /// If the bounds are invalid or too many, or a parameter is NaN.
     pub fn enclose(&self) -> Result<SystemEnclosure, Error> {
-        let mut e = self.on_box()?;
-        e.evaluate(Order::Gradient);
-        let rows: Vec<_> = e.rows().map(|(_, jet)| e.dense_first(jet)).collect();
-        let values = e.rows().map(|(_, jet)| e.m.range(jet.value, 0));
+        let (_mode, mut evaluator) = (Standard::enter(), self.on_box(None)?);
+        evaluator.evaluate(Order::Gradient);
+        let rows: Vec<_> = evaluator.rows().map(|(_, jet)| evaluator.dense_first(jet)).collect();
+        let values = evaluator.rows().map(|(_, jet)| evaluator.machine.range(jet.value, 0));
         Ok(SystemEnclosure {
             values: DVector::from_iterator(rows.len(), values),
-            jacobian: DMatrix::from_fn(rows.len(), e.variables(), |i, j| rows[i][j]),
+            jacobian: DMatrix::from_fn(rows.len(), evaluator.variables(), |i, j| rows[i][j]),
         })
     }
 

@@ -1,6 +1,5 @@
 //! The builder that users call, and the results that it returns.
 
-#[cfg(feature = "progress")]
 mod bar;
 mod builder;
 mod critical;
@@ -11,7 +10,10 @@ mod optimum;
 mod refine;
 mod report;
 mod roots;
-pub(crate) mod watch;
+mod self_check;
+#[cfg(feature = "serde")]
+mod stored;
+mod watch;
 mod zeros;
 
 pub use builder::{Objective, Search, System};
@@ -25,6 +27,7 @@ pub use optimum::{Optimum, Region};
 pub use refine::Refined;
 pub use roots::{Root, Roots};
 pub use watch::Progress;
-pub use zeros::{Audit, Reason, Undecided};
+pub use zeros::{Audit, Undecided};
 
-pub use crate::search::control::{Cancel, Stop};
+pub use crate::search::proof::reason::Reason;
+pub use crate::search::state::control::{Cancel, Stop};

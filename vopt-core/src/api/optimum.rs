@@ -1,9 +1,9 @@
 //! The global minimum or maximum.
 
 use super::{Objective, Search, Stats};
-use crate::search::cell::least_lower;
+use crate::search::cells::cell::{self, least_lower};
 use crate::search::problem::Task;
-use crate::search::proof::minimizer;
+use crate::search::regions::regions;
 use crate::{Error, Interval};
 
 /// A box that may hold global optimizers.
@@ -35,7 +35,7 @@ impl AsRef<[Interval]> for Region {
 
 /// The proven bounds on a global minimum or maximum.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Optimum {
     /// Holds the optimum over the points where the function is defined and the constraints hold, or
@@ -46,13 +46,21 @@ pub struct Optimum {
     /// What the search did.
     pub stats: Stats,
     #[cfg(feature = "serde")]
-    version: crate::stored::Version,
+    pub(super) version: u32,
     pub(super) maximum: bool,
     pub(super) tolerance: f64,
     pub(super) names: Vec<String>,
+    #[cfg_attr(feature = "serde", serde(serialize_with = "super::stored::point"))]
+    pub(super) point: Option<Vec<f64>>,
 }
 
 impl Optimum {
+    /// The best point that was found. It is proven feasible, or lies in a tiny box that is proven to
+    /// hold a feasible point.
+    pub fn point(&self) -> Option<&[f64]> {
+        self.point.as_deref()
+    }
+
     /// Whether the search ran to its end. If a limit stopped it, the bounds still hold.
     pub fn is_complete(&self) -> bool {
         self.stats.stop.is_none()
@@ -94,11 +102,21 @@ impl Search<'_, Objective> {
     }
 
     fn optimize(&self, task: Task) -> Result<Optimum, Error> {
-        let ((value, regions, tolerance, variables), stats) = self.drive(task, |run, stop| {
-            let regions = minimizer::regions(run, stop);
-            let value = run.value_from(least_lower(regions.iter().map(|(region, _)| region)));
-            (value, regions, run.problem.tolerance, run.problem.variables)
-        })?;
+        let ((value, regions, point, tolerance, variables), stats) =
+            self.drive(task, |run, stop, check| {
+                let regions = regions(run, stop);
+                let value = run.value_from(least_lower(regions.iter().map(|(region, _)| region)));
+                let point = run.shared.best();
+                let best = point.as_deref().map(cell::thin);
+                check.solutions(
+                    regions
+                        .iter()
+                        .map(|region| &region.0.ranges)
+                        .chain(&best)
+                        .map(|ranges| &ranges[..]),
+                );
+                (value, regions, point, run.problem.tolerance, run.problem.variables)
+            })?;
         let regions = regions
             .into_iter()
             .map(|(cell, unique)| Region { bounds: cell.ranges.to_vec(), unique });
@@ -107,10 +125,11 @@ impl Search<'_, Objective> {
             regions: regions.collect(),
             stats,
             #[cfg(feature = "serde")]
-            version: crate::stored::Version,
+            version: super::stored::VERSION,
             maximum: task.negates(),
             tolerance,
-            names: self.program.names(variables),
+            names: self.source.names(variables),
+            point,
         })
     }
 }

@@ -1,6 +1,7 @@
 //! A solution, or a value, to any number of proven digits.
 
 use super::{Objective, Search, System};
+use crate::lanes::mode::Standard;
 use crate::precise::{self, Digits, Equations};
 use crate::{Error, Interval};
 
@@ -48,13 +49,14 @@ impl Search<'_, Objective> {
     /// are 200 free variables and active constraints, and for n of them 10⁸/n² digits, or 10⁶ if
     /// that is less.
     pub fn refine(&self, region: &impl AsRef<[Interval]>, digits: usize) -> Result<Refined, Error> {
-        let (start, _) = self.checked()?;
+        let _mode = Standard::enter();
+        let (program, start, _) = self.checked()?;
         check_region(region.as_ref(), start)?;
         let region = with_fixed(region.as_ref(), start);
         let on_face =
             |i: usize| [start[i].inf(), start[i].sup()].map(Interval::point).contains(&region[i]);
         let attempt = |free| {
-            let equations = Equations::critical(&self.program, &region, free).with_constraints()?;
+            let equations = Equations::critical(program, &region, free).with_constraints()?;
             refined(&equations, digits)
         };
         let movable: Vec<_> = (0..start.len()).filter(|&i| !start[i].is_singleton()).collect();
@@ -73,11 +75,12 @@ impl Search<'_, Objective> {
     /// If the bounds are not one point, the function is not proven defined there, or `digits` is 0
     /// or above 10⁶.
     pub fn value_digits(&self, digits: usize) -> Result<Digits, Error> {
-        let (start, _) = self.checked()?;
+        let _mode = Standard::enter();
+        let (program, start, _) = self.checked()?;
         if !start.iter().all(|x| x.is_singleton()) {
             return Err(Error::argument("bounds", "they must be one point, as in `[2.0..=2.0]`"));
         }
-        Ok(refined(&Equations::critical(&self.program, start, Vec::new()), digits)?.value)
+        Ok(refined(&Equations::critical(program, start, Vec::new()), digits)?.value)
     }
 }
 
@@ -90,16 +93,17 @@ impl Search<'_, System> {
     /// If the system is not square, the region is not proven regular or holds no root, or `digits`
     /// is 0. The limits are 200 variables, and for n of them 10⁸/n² digits, or 10⁶ if that is less.
     pub fn refine(&self, region: &impl AsRef<[Interval]>, digits: usize) -> Result<Refined, Error> {
-        let (start, shape) = self.checked()?;
+        let _mode = Standard::enter();
+        let (program, start, outline) = self.checked()?;
         check_region(region.as_ref(), start)?;
         let region = with_fixed(region.as_ref(), start);
-        let square = shape.rows.len() == start.len();
+        let square = outline.rows.len() == start.len();
         let free: Vec<_> =
             (0..start.len()).filter(|&i| square || !start[i].is_singleton()).collect();
-        if free.len() != shape.rows.len() {
+        if free.len() != outline.rows.len() {
             let reason = "a root can be refined only with as many equations as free variables";
             return Err(Error::Unsupported { reason });
         }
-        refined(&Equations::roots(&self.program, &region, free), digits)
+        refined(&Equations::roots(program, &region, free), digits)
     }
 }

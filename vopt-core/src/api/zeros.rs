@@ -1,56 +1,23 @@
 //! What critical points and roots share: the proven zeros of a search, and what is undecided.
 
-use std::fmt;
-
 use super::builder::check_point;
-use super::{Search, Stats, Stop};
+use super::self_check::SelfCheck;
+use super::{Reason, Search, Stats, Stop};
+use crate::lanes::mode::Standard;
 use crate::search::batch::Batch;
-use crate::search::cell::{self, Cell, Ranges};
-use crate::search::merge;
+use crate::search::cells::cell::{self, Cell, Ranges};
+use crate::search::cells::merge;
 use crate::search::problem::{Problem, Task};
 use crate::search::proof::verify;
 use crate::search::proof::zero::{self, Outcome, Zero};
 use crate::search::run::Run;
-use crate::search::shared::Shared;
+use crate::search::state::shared::Shared;
 use crate::{Error, Interval, parallel};
 
 /// The most regions that are still examined after a cancellation.
 const AFTER_CANCEL: usize = 8192;
 /// The fewest regions that are worth another thread.
 const GRAIN: usize = 128;
-
-/// Why a region is undecided.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub enum Reason {
-    /// The Jacobian is singular or nearly so, as at a multiple root or on a curve of solutions.
-    Singular,
-    /// There may be a kink, a jump, a pole or an edge of the domain.
-    NotSmooth,
-    /// One solution lies here or just outside: too near a face of the box, or the boundary of an
-    /// inequality, to tell on which side.
-    OnBoundary,
-    /// The region reaches past the largest double.
-    Unbounded,
-    /// The equations are more or fewer than the unknowns, so solutions are covered and not proven.
-    NotSquare,
-    /// The search stopped before it had settled the region.
-    LimitReached,
-}
-
-impl fmt::Display for Reason {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Singular => "singular",
-            Self::NotSmooth => "not smooth",
-            Self::OnBoundary => "on the boundary",
-            Self::Unbounded => "unbounded",
-            Self::NotSquare => "not a square system",
-            Self::LimitReached => "limit reached",
-        })
-    }
-}
 
 /// A box that may hold any number of solutions. Its `bounds` can be searched again.
 #[derive(Clone, Debug, PartialEq)]
@@ -94,7 +61,11 @@ impl<P> Audit<P> {
 pub(super) type Describe<P> = fn(&Problem<'_>, &[Zero]) -> Vec<P>;
 
 /// The zeros and the undecided regions that a run leaves.
-pub(super) fn conclude(run: &mut Run<'_>, stop: Option<Stop>) -> (Vec<Zero>, Vec<Undecided>) {
+pub(super) fn conclude(
+    run: &mut Run<'_>,
+    stop: Option<Stop>,
+    check: &mut SelfCheck<'_>,
+) -> (Vec<Zero>, Vec<Undecided>) {
     let (problem, shared) = (run.problem, &run.shared);
     let examined = if stop == Some(Stop::Cancelled) { AFTER_CANCEL } else { usize::MAX };
     let unexamined = merge::roughly(run.waiting().chain(run.leaves().skip(examined)));
@@ -128,6 +99,7 @@ pub(super) fn conclude(run: &mut Run<'_>, stop: Option<Stop>) -> (Vec<Zero>, Vec
         let doubtful = zero::distinct(&mut zeros).into_iter();
         open.extend(doubtful.map(|ranges| (Cell::new(ranges), Reason::Singular)));
     }
+    check.solutions(zeros.iter().map(|zero| &zero.tight[..]));
     (zeros, undecided(problem, open))
 }
 
@@ -160,8 +132,8 @@ impl<K> Search<'_, K> {
         task: Task,
         describe: Describe<P>,
     ) -> Result<(Vec<P>, Vec<Undecided>, Stats), Error> {
-        let ((points, undecided), stats) = self.drive(task, |run, stop| {
-            let (zeros, undecided) = conclude(run, stop);
+        let ((points, undecided), stats) = self.drive(task, |run, stop, check| {
+            let (zeros, undecided) = conclude(run, stop, check);
             let problem = run.problem;
             (
                 parallel::map_runs(run.threads(), &zeros, GRAIN, |zeros| describe(problem, zeros)),
@@ -187,7 +159,10 @@ impl<K> Search<'_, K> {
             check_point("point", point.as_ref(), problem.variables)?;
             Ok(verify::verify(&mut batch, point.as_ref()))
         });
-        each.collect()
+        let zeros = each.collect::<Result<Vec<_>, Error>>()?;
+        let mut check = SelfCheck::begin(problem)?;
+        check.solutions(zeros.iter().flatten().map(|zero| &zero.tight[..]));
+        check.finish().map(|()| zeros)
     }
 
     pub(super) fn verify_one<P>(
@@ -196,6 +171,7 @@ impl<K> Search<'_, K> {
         point: &[f64],
         describe: Describe<P>,
     ) -> Result<Option<P>, Error> {
+        let _mode = Standard::enter();
         let problem = self.problem(task)?;
         let zero = self.verify_each(&problem, &[point])?.pop().flatten();
         Ok(describe(&problem, zero.as_slice()).pop())
@@ -207,6 +183,7 @@ impl<K> Search<'_, K> {
         points: &[impl AsRef<[f64]>],
         describe: Describe<P>,
     ) -> Result<Audit<P>, Error> {
+        let _mode = Standard::enter();
         let problem = self.problem(task)?;
         let listed = self.verify_each(&problem, points)?;
         let ((mut zeros, undecided), stats) = self.drive(task, conclude)?;

@@ -4,11 +4,11 @@ use twox_hash::XxHash3_128;
 
 use super::Identity;
 use crate::Interval;
-use crate::search::cell::{self, Cell, Ranges};
+use crate::search::cells::cell::{self, Cell, Ranges};
 use crate::search::run::State;
 
 pub(super) const MAGIC: &[u8; 8] = b"VOPTCKPT";
-const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 2;
 pub(super) const NOT_OURS: &str = "it is not a vopt checkpoint";
 const DAMAGED: &str = "it is cut short or damaged";
 
@@ -44,6 +44,10 @@ pub(crate) fn encode(identity: &Identity, start: &[Interval], state: &State) -> 
             put_ranges(&mut bytes, &cell.ranges);
         }
     }
+    let best: Vec<_> =
+        state.best.iter().flat_map(|(value, point)| [value].into_iter().chain(point)).collect();
+    bytes.extend((best.len() as u64).to_le_bytes());
+    bytes.extend(best.into_iter().flat_map(|x| x.to_le_bytes()));
     let checksum = XxHash3_128::oneshot(&bytes);
     bytes.extend(checksum.to_le_bytes());
     bytes
@@ -78,6 +82,15 @@ impl Reader<'_> {
         Interval::new(self.double()?, self.double()?).map_err(|_| DAMAGED)
     }
 
+    /// A value and a point of the start box, or nothing.
+    fn best(&mut self, start: &[Interval]) -> Parsed<Option<(f64, Vec<f64>)>> {
+        let numbers = self.list(Self::double)?;
+        let Some((&value, point)) = numbers.split_first() else { return Ok(None) };
+        let inside = point.len() == start.len()
+            && start.iter().zip(point).all(|(range, &x)| range.contains(x));
+        if inside && value.is_finite() { Ok(Some((value, point.to_vec()))) } else { Err(DAMAGED) }
+    }
+
     fn cell(&mut self, start: &[Interval]) -> Parsed<Cell> {
         let (lower, depth, [flags]) =
             (self.double()?, u32::from_le_bytes(self.take()?), self.take()?);
@@ -90,10 +103,11 @@ impl Reader<'_> {
     }
 }
 
-/// The state in `bytes`, or why it cannot serve the problem of this identity and start box.
+/// The state in `bytes`, or why it cannot serve the problem of this start box, which has the
+/// given identity in each version of the format.
 pub(crate) fn decode(
     bytes: &[u8],
-    identity: &Identity,
+    identity: &dyn Fn(u32) -> Identity,
     start: &[Interval],
 ) -> Result<State, String> {
     let mut reader = Reader(bytes);
@@ -112,11 +126,18 @@ pub(crate) fn decode(
     }
     let task = u32::from_le_bytes(reader.take()?);
     let [function, data] = [reader.take()?, reader.take()?].map(u128::from_le_bytes);
+    let identity = identity(version);
     let differences = [
         (task != identity.task, "it is for another task"),
         (reader.list(Reader::range)? != start, "it is for other bounds"),
-        (function != identity.function, "it is for another function, or for data of another shape"),
-        (data != identity.data, "it is for other values of the parameters or constants"),
+        (
+            function != identity.function && data != identity.data,
+            "it is for another function, or for data of another shape",
+        ),
+        (
+            data != identity.data,
+            "it is for other values of the parameters or constants, or for another question",
+        ),
     ];
     if let Some((_, reason)) = differences.into_iter().find(|difference| difference.0) {
         return Err(reason.into());
@@ -130,6 +151,7 @@ pub(crate) fn decode(
         newton_steps: reader.count()?,
         waiting: reader.list(|reader| reader.cell(start))?,
         leaves: reader.list(|reader| reader.cell(start))?,
+        best: if version > 1 { reader.best(start)? } else { None },
     };
     let whole = reader.0.len() == checksum.len() && state.upper > f64::NEG_INFINITY;
     if whole { Ok(state) } else { Err(DAMAGED.into()) }
@@ -164,6 +186,7 @@ mod tests {
             upper: 0.1,
             floor: f64::NEG_INFINITY,
             boxes: 9,
+            best: Some((0.1, vec![1.0, -2.5])),
             ..State::default()
         }
     }
@@ -172,12 +195,12 @@ mod tests {
     fn every_bit_comes_back_and_every_cut_or_changed_byte_is_refused() {
         let state = state(&mut seeded(1));
         let bytes = encode(&IDENTITY, &START, &state);
-        assert_eq!(decode(&bytes, &IDENTITY, &START), Ok(state));
+        assert_eq!(decode(&bytes, &|_| IDENTITY, &START), Ok(state));
         for at in 0..bytes.len() {
-            assert!(decode(&bytes[..at], &IDENTITY, &START).is_err(), "cut at {at}");
+            assert!(decode(&bytes[..at], &|_| IDENTITY, &START).is_err(), "cut at {at}");
             let mut changed = bytes.clone();
             changed[at] ^= 1 << (at % 8);
-            assert!(decode(&changed, &IDENTITY, &START).is_err(), "changed at {at}");
+            assert!(decode(&changed, &|_| IDENTITY, &START).is_err(), "changed at {at}");
         }
     }
 
@@ -192,7 +215,7 @@ mod tests {
                 bytes[at] = if random.random() { random.random() } else { 0xff };
             }
             bytes.extend(XxHash3_128::oneshot(&bytes).to_le_bytes());
-            if let Ok(state) = decode(&bytes, &IDENTITY, &START) {
+            if let Ok(state) = decode(&bytes, &|_| IDENTITY, &START) {
                 assert!(state.waiting.len() + state.leaves.len() <= bytes.len() / 45);
                 let mut ranges = state.waiting.iter().flat_map(|cell| &cell.ranges);
                 assert!(ranges.all(|range| range.inf() <= range.sup()) && !state.upper.is_nan());

@@ -2,6 +2,7 @@
 
 mod fingerprint;
 pub(crate) mod format;
+mod spelling;
 
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -9,9 +10,10 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use crate::Error;
 use crate::search::problem::Problem;
 use crate::search::run::State;
-use crate::{Error, Interval};
+use crate::search::run::hooks::Saver;
 pub(crate) use fingerprint::Identity;
 
 fn fault(path: &Path, reason: impl ToString) -> Error {
@@ -33,7 +35,7 @@ pub(crate) fn load(problem: &Problem<'_>, path: &Path) -> Result<State, Error> {
         return Err(fault(path, format::NOT_OURS));
     }
     let bytes = fs::read(path).map_err(|error| fault(path, error))?;
-    format::decode(&bytes, &Identity::of(problem), &problem.start)
+    format::decode(&bytes, &|version| Identity::in_version(problem, version), &problem.start)
         .map_err(|reason| fault(path, reason))
 }
 
@@ -54,20 +56,27 @@ impl Target {
 }
 
 /// Saves a search, if the user asked for that.
-pub(crate) struct Checkpoints {
+pub(crate) struct Checkpoints<'p> {
+    path: Option<&'p Path>,
     target: Option<Target>,
     interval: Duration,
     last: Instant,
 }
 
-impl Checkpoints {
+impl<'p> Checkpoints<'p> {
+    pub fn new(path: Option<&'p Path>, interval: Duration) -> Self {
+        Self { path, target: None, interval, last: Instant::now() }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.target.is_some()
+    }
+}
+
+impl Saver for Checkpoints<'_> {
     /// Fails now, and not hours later, if the path cannot be written or holds something else.
-    pub fn new(
-        problem: &Problem<'_>,
-        path: Option<&Path>,
-        interval: Duration,
-    ) -> Result<Self, Error> {
-        let target = path.map(|path| {
+    fn open(&mut self, problem: &Problem<'_>) -> Result<(), Error> {
+        let target = self.path.map(|path| {
             if may_be_checkpoint(path).is_ok_and(|ours| !ours) {
                 return Err(fault(
                     path,
@@ -93,20 +102,17 @@ impl Checkpoints {
                 }),
             }
         });
-        Ok(Self { target: target.transpose()?, interval, last: Instant::now() })
+        self.target = target.transpose()?;
+        Ok(())
     }
 
-    pub fn is_due(&self) -> bool {
+    fn is_due(&self) -> bool {
         self.target.is_some() && self.last.elapsed() >= self.interval
     }
 
-    pub fn is_wanted(&self) -> bool {
-        self.target.is_some()
-    }
-
-    pub fn save(&mut self, start: &[Interval], state: &State) -> Result<(), Error> {
+    fn save(&mut self, problem: &Problem<'_>, state: &State) -> Result<(), Error> {
         let Some(target) = &self.target else { return Ok(()) };
-        let saved = target.replace(&format::encode(&target.identity, start, state));
+        let saved = target.replace(&format::encode(&target.identity, &problem.start, state));
         self.last = Instant::now();
         saved.map_err(|error| {
             let _ = fs::remove_file(&target.temporary);

@@ -7,7 +7,6 @@
 
 mod bisection;
 mod classify;
-mod error;
 mod locate;
 mod newton;
 mod oracle;
@@ -15,16 +14,16 @@ mod pipeline;
 mod polyhedron;
 mod surface;
 
-pub use error::ImpreciseError;
 use locate::{Goal, locate};
 use oracle::Oracle;
 pub(crate) use pipeline::survey;
 pub use pipeline::{Candidate, Survey};
 
+pub use crate::error::ImpreciseError;
 use crate::{Bounds, Error, Kind};
 
 /// The most variables that are accepted. A characteristic polyhedron costs 2ⁿ evaluations.
-pub const MAX_VARIABLES: usize = 16;
+pub const MAX_VARIABLES: usize = crate::error::MAX_SIGN_VARIABLES;
 
 /// A stationary point as the signs of a gradient show it. It is an estimate, not a proof.
 #[derive(Clone, Debug, PartialEq)]

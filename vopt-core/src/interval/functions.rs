@@ -1,7 +1,8 @@
 //! The elementary functions of [`Interval`].
 
-use super::Interval;
+use super::{Interval, rank};
 use crate::arith;
+use crate::lanes::mode;
 
 /// The tightest intervals around π/180 and 180/π.
 const DEGREE: Interval = Interval::raw(0.017453292519943295, 0.017453292519943295f64.next_up());
@@ -14,10 +15,11 @@ macro_rules! functions {
             $(#[$doc])*
             #[must_use]
             pub fn $name(self $(, $other: Self)?) -> Self {
-                if self.is_empty() $(|| $other.is_empty())? {
-                    return Self::EMPTY;
-                }
-                Self::from_ends(arith::$name(self.ends() $(, $other.ends())?))
+                let operands = [self $(, $other)?];
+                self.zip(operands[operands.len() - 1], |own, _other| {
+                    $(let $other = _other;)?
+                    arith::$name(own $(, $other)?)
+                })
             }
         )*
     };
@@ -109,8 +111,8 @@ impl Interval {
     /// [`powf`](Self::powf) also takes negative bases and 0⁰.
     #[must_use]
     pub fn pow(self, exponent: Self) -> Self {
-        if self.hi == 0.0 {
-            return if exponent.hi > 0.0 { Self::ZERO } else { Self::EMPTY };
+        if rank(self.hi) == 0 {
+            return if rank(exponent.hi) > 0 { Self::ZERO } else { Self::EMPTY };
         }
         self.intersection(Self::raw(0.0, f64::INFINITY)).powf(exponent)
     }
@@ -128,7 +130,7 @@ impl Interval {
         if self.is_empty() {
             return (self, self);
         }
-        let (sin, cos) = arith::sin_cos(self.ends());
+        let (sin, cos) = mode::standard(self.ends(), arith::sin_cos);
         (Self::from_ends(sin), Self::from_ends(cos))
     }
 
@@ -148,7 +150,7 @@ impl Interval {
     /// The number from `min` to `max` that is nearest x, tightest. Domain: min ≤ max. Range ℝ.
     #[must_use]
     pub fn clamp(self, min: Self, max: Self) -> Self {
-        let allowed = Self::from_ends(arith::Ends { lo: min.lo, hi: max.hi });
+        let allowed = Self::new(min.lo, max.hi).unwrap_or(Self::EMPTY);
         self.max(min).min(max).intersection(allowed)
     }
 

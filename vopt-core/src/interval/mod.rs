@@ -14,16 +14,38 @@ pub(crate) use decimal::decimal;
 
 use crate::Error;
 use crate::arith::{self, Ends};
+use crate::lanes::mode;
 
 /// A closed set of real numbers between two doubles, as in IEEE 1788.
 ///
 /// It may be empty or unbounded; an infinite end is not a member. Every operation rounds outward
 /// and encloses its values at the points where it is defined.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub struct Interval {
     // The empty set is [∞, −∞]. Every other interval has lo <= hi, lo < ∞ and hi > −∞.
     lo: f64,
     hi: f64,
+}
+
+/// A whole number that orders doubles as they compare, with one zero. A processor that flushes
+/// subnormals would take all of those for equal.
+#[inline]
+fn rank(x: f64) -> i64 {
+    let size = (x.to_bits() & u64::MAX >> 1) as i64;
+    if x.is_sign_negative() { -size } else { size }
+}
+
+/// Two doubles in order.
+#[inline]
+fn outer(a: f64, b: f64) -> (f64, f64) {
+    if rank(a) < rank(b) { (a, b) } else { (b, a) }
+}
+
+impl PartialEq for Interval {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        rank(self.lo) == rank(other.lo) && rank(self.hi) == rank(other.hi)
+    }
 }
 
 impl Interval {
@@ -41,7 +63,7 @@ impl Interval {
     /// # Errors
     /// If an end is NaN, the ends are reversed, or both are the same infinity.
     pub fn new(lo: f64, hi: f64) -> Result<Self, Error> {
-        if lo <= hi && lo < f64::INFINITY && hi > f64::NEG_INFINITY {
+        if rank(lo) <= rank(hi) && lo < f64::INFINITY && hi > f64::NEG_INFINITY {
             Ok(Self { lo, hi })
         } else {
             Err(Error::InvalidInterval { lo, hi })
@@ -85,13 +107,13 @@ impl Interval {
     /// for a half line, and NaN if empty.
     #[inline]
     pub fn mid(self) -> f64 {
-        if self.is_empty() { f64::NAN } else { arith::mid(self.ends()).lo }
+        if self.is_empty() { f64::NAN } else { mode::standard(self.ends(), arith::mid).lo }
     }
 
     /// The width, rounded up, or NaN if empty.
     #[inline]
     pub fn wid(self) -> f64 {
-        if self.is_empty() { f64::NAN } else { arith::sub(self.ends(), self.ends()).hi }
+        if self.is_empty() { f64::NAN } else { (self - self).hi }
     }
 
     /// The least radius that covers the interval from [`mid`](Self::mid), or NaN if empty.
@@ -102,19 +124,23 @@ impl Interval {
     /// The largest absolute value, or NaN if empty.
     #[inline]
     pub fn mag(self) -> f64 {
-        if self.is_empty() { f64::NAN } else { arith::abs(self.ends()).hi }
+        if self.is_empty() { f64::NAN } else { outer(self.lo.abs(), self.hi.abs()).1 }
     }
 
     /// The smallest absolute value, or NaN if empty.
     #[inline]
     pub fn mig(self) -> f64 {
-        if self.is_empty() { f64::NAN } else { arith::abs(self.ends()).lo }
+        match (self.is_empty(), self.contains(0.0)) {
+            (true, _) => f64::NAN,
+            (_, true) => 0.0,
+            _ => outer(self.lo.abs(), self.hi.abs()).0,
+        }
     }
 
     /// Whether the real number `x` is a member. NaN and the infinities never are.
     #[inline]
     pub fn contains(self, x: f64) -> bool {
-        x.is_finite() && self.lo <= x && x <= self.hi
+        x.is_finite() && rank(self.lo) <= rank(x) && rank(x) <= rank(self.hi)
     }
 
     /// Whether it has no member.
@@ -131,7 +157,7 @@ impl Interval {
     /// Whether it has exactly one member.
     #[inline]
     pub fn is_singleton(self) -> bool {
-        self.lo == self.hi
+        rank(self.lo) == rank(self.hi)
     }
 
     /// Whether it is bounded and not empty.
@@ -143,14 +169,14 @@ impl Interval {
     /// Whether every member is a member of `other`.
     #[inline]
     pub fn subset(self, other: Self) -> bool {
-        other.lo <= self.lo && self.hi <= other.hi
+        rank(other.lo) <= rank(self.lo) && rank(self.hi) <= rank(other.hi)
     }
 
     /// Whether every member lies in the interior of `other`.
     pub fn interior(self, other: Self) -> bool {
         self.is_empty()
-            || (other.lo < self.lo || other.lo == f64::NEG_INFINITY)
-                && (self.hi < other.hi || other.hi == f64::INFINITY)
+            || (rank(other.lo) < rank(self.lo) || other.lo == f64::NEG_INFINITY)
+                && (rank(self.hi) < rank(other.hi) || other.hi == f64::INFINITY)
     }
 
     /// Whether it shares no member with `other`.
@@ -163,13 +189,14 @@ impl Interval {
     #[inline]
     #[must_use]
     pub fn intersection(self, other: Self) -> Self {
-        Self::from_ends(arith::intersection(self.ends(), other.ends()))
+        let (lo, hi) = (outer(self.lo, other.lo).1, outer(self.hi, other.hi).0);
+        if rank(lo) <= rank(hi) { Self::raw(lo, hi) } else { Self::EMPTY }
     }
 
     /// The smallest interval that holds both.
     #[inline]
     #[must_use]
     pub fn convex_hull(self, other: Self) -> Self {
-        Self::from_ends(arith::hull(self.ends(), other.ends()))
+        Self::raw(outer(self.lo, other.lo).0, outer(self.hi, other.hi).1)
     }
 }

@@ -5,12 +5,13 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 
 use super::Interval;
 use crate::arith::{self, Ends};
+use crate::lanes::mode;
 
 impl Interval {
     /// Applies an operation on lanes, which must not see an empty interval.
     #[inline(always)]
-    pub(crate) fn map(self, operation: impl FnOnce(Ends<f64>) -> Ends<f64>) -> Self {
-        if self.is_empty() { self } else { Self::from_ends(operation(self.ends())) }
+    pub(crate) fn map(self, operation: impl Fn(Ends<f64>) -> Ends<f64>) -> Self {
+        self.zip(self, |a, _| operation(a))
     }
 
     /// Like [`Interval::map`], for two arguments.
@@ -18,9 +19,15 @@ impl Interval {
     pub(crate) fn zip(
         self,
         other: Self,
-        operation: impl FnOnce(Ends<f64>, Ends<f64>) -> Ends<f64>,
+        operation: impl Fn(Ends<f64>, Ends<f64>) -> Ends<f64>,
     ) -> Self {
-        if other.is_empty() { other } else { self.map(|a| operation(a, other.ends())) }
+        mode::standard((self, other), |(a, b)| {
+            if a.is_empty() || b.is_empty() {
+                Self::EMPTY
+            } else {
+                Self::from_ends(operation(a.ends(), b.ends()))
+            }
+        })
     }
 }
 

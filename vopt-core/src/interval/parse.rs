@@ -28,6 +28,7 @@ impl FromStr for Interval {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
+        let _mode = crate::lanes::mode::Standard::enter();
         interval(text.replace('−', "-").trim()).map_err(|reason| {
             let cut = text.chars().nth(EXCERPT).map(|_| '…');
             Error::InvalidText { text: text.chars().take(EXCERPT).chain(cut).collect(), reason }

@@ -110,6 +110,7 @@ struct Form(Interval, fn(Interval, Option<usize>) -> String);
 
 impl fmt::Display for Form {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let _mode = crate::lanes::mode::Standard::enter();
         pad(f, &self.1(self.0, f.precision()))
     }
 }
@@ -168,6 +169,7 @@ fn pad(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
 /// below 10⁻⁴ have an exponent.
 impl fmt::Display for Interval {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let _mode = crate::lanes::mode::Standard::enter();
         pad(f, &brackets(*self, f.precision()))
     }
 }

@@ -1,20 +1,22 @@
 //! Eight lanes, with AVX-512, which rounds in a chosen direction in each instruction.
 //!
 //! The vector types are private to this file, and only [`Backend`] runs code on them. Its functions
-//! are reachable only through [`table`], which checks the processor first. So wherever a method
+//! are reachable only through [`detect`], which checks the processor first. So wherever a method
 //! below runs, the instructions exist.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+use super::dispatch::{
+    BelowFn, Column, Compiled, Dispatch, ForBackend, Kernel, KernelFn, Operands, Row,
+};
 use super::{Lanes, Mask, TWO_TO_52};
-use crate::batch::{BelowFn, Column, Compiled, Dispatch, Kernel, KernelFn, Operands, Row, Table};
 
 /// The operations of this back end, if the processor has its instructions.
-pub(crate) fn table() -> Option<&'static Table> {
-    static TABLE: Table = Table::of::<Backend>();
-    (is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq")).then_some(&TABLE)
+pub(crate) fn detect<T: ForBackend>() -> Option<T> {
+    (is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq"))
+        .then(T::of::<Backend>)
 }
 
 /// Runs intrinsics that touch no memory.

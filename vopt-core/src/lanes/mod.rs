@@ -18,50 +18,16 @@ macro_rules! operator {
     };
 }
 
-/// Defines `Backend`, whose loops run on the file's `Vector` with the instructions of `$features`.
-#[cfg(target_arch = "x86_64")]
-macro_rules! backend {
-    ($name:literal, $features:literal) => {
-        struct Backend;
+#[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
+compile_error!("vopt needs IEEE 754 doubles, and the x87 unit rounds twice; enable SSE2");
 
-        struct Loop<K>(K);
-
-        #[target_feature(enable = $features)]
-        fn run<K: Kernel>(columns: &mut [Column], at: Operands, lanes: usize) -> u64 {
-            K::run::<Vector>(columns, at, lanes)
-        }
-
-        #[target_feature(enable = $features)]
-        fn below(a: &Row, b: &Row, lanes: usize) -> u32 {
-            crate::batch::below::<Vector>(a, b, lanes)
-        }
-
-        impl Dispatch for Backend {
-            const NAME: &'static str = $name;
-            const WIDTH: usize = Vector::WIDTH;
-            const BELOW: BelowFn = {
-                let guarded: unsafe fn(&Row, &Row, usize) -> u32 = below;
-                // SAFETY: the types differ only in `unsafe`, and the function needs nothing but the
-                // instructions. It is reachable only through `table`, which checks for them.
-                unsafe { std::mem::transmute(guarded) }
-            };
-            type Loop<K: Kernel> = Loop<K>;
-        }
-
-        impl<K: Kernel> Compiled for Loop<K> {
-            const RUN: KernelFn = {
-                let guarded: unsafe fn(&mut [Column], Operands, usize) -> u64 = run::<K>;
-                // SAFETY: as for `BELOW`.
-                unsafe { std::mem::transmute(guarded) }
-            };
-        }
-    };
-}
-
+#[macro_use]
+pub(crate) mod dispatch;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx512;
+pub(crate) mod mode;
 pub(crate) mod portable;
 mod round;
 

@@ -1,7 +1,7 @@
 //! One double as a vector of one lane: the back end for any processor, and for [`crate::Interval`].
 
+use super::dispatch::{BelowFn, Compiled, Dispatch, Kernel, KernelFn, below};
 use super::{Lanes, Mask};
-use crate::batch::{BelowFn, Compiled, Dispatch, Kernel, KernelFn, Table, below};
 
 impl Mask for bool {
     #[inline(always)]
@@ -103,7 +103,7 @@ impl Lanes for f64 {
     }
 }
 
-struct Portable;
+pub(crate) struct Portable;
 
 impl Dispatch for Portable {
     const NAME: &'static str = "portable";
@@ -112,10 +112,8 @@ impl Dispatch for Portable {
     type Loop<K: Kernel> = Loop<K>;
 }
 
-struct Loop<K>(K);
+pub(crate) struct Loop<K>(K);
 
 impl<K: Kernel> Compiled for Loop<K> {
     const RUN: KernelFn = K::run::<f64>;
 }
-
-pub(crate) static TABLE: Table = Table::of::<Portable>();

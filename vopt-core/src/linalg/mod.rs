@@ -6,7 +6,6 @@
 mod ball;
 mod eigen;
 mod entry;
-mod error;
 mod exact;
 mod preconditioner;
 mod scalar;
@@ -16,10 +15,10 @@ mod system;
 use nalgebra::allocator::Allocator;
 use nalgebra::{DMatrix, DefaultAllocator, Dim, Matrix, OMatrix, OVector, RawStorage, U1};
 
+pub use crate::error::{LinalgError, Operand};
 pub(crate) use eigen::eigenvalues;
 use entry::Enclosure;
 pub use entry::{Entry, RealEntry};
-pub use error::{LinalgError, Operand};
 
 use crate::{Error, Interval};
 
@@ -40,6 +39,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> Interval {
 /// # Errors
 /// If the lengths differ, or an entry is NaN or infinite.
 pub fn try_dot(a: &[f64], b: &[f64]) -> Result<Interval, Error> {
+    let _mode = crate::lanes::mode::Standard::enter();
     same_length(a.len(), b.len())?;
     for (operand, vector) in [(Operand::A, a), (Operand::B, b)] {
         if let Some(row) = vector.iter().position(|x| !x.is_finite()) {
@@ -67,6 +67,7 @@ pub fn solve<A: Entry, B: Entry, RA: Dim, CA: Dim, RB: Dim, CB: Dim>(
 where
     DefaultAllocator: Allocator<RB, CB>,
 {
+    let _mode = crate::lanes::mode::Standard::enter();
     let n = order(a.shape())?;
     same_length(n, b.nrows())?;
     if b.is_empty() {
@@ -89,6 +90,7 @@ pub fn inverse<A: Entry, R: Dim, C: Dim>(
 where
     DefaultAllocator: Allocator<R, C>,
 {
+    let _mode = crate::lanes::mode::Standard::enter();
     let n = order(a.shape())?;
     let operator = entry::operator(a, <A::Joined<Interval>>::COMPLEX)?;
     let x = system::solve(&operator, &DMatrix::identity(operator.nrows(), n))?;
@@ -109,6 +111,7 @@ pub fn symmetric_eigenvalues<A: RealEntry, R: Dim, C: Dim>(
 where
     DefaultAllocator: Allocator<R>,
 {
+    let _mode = crate::lanes::mode::Standard::enter();
     let n = order(a.shape())?;
     let matrix = entry::operator(a, false)?;
     let mut pairs = (0..n).flat_map(|row| (row + 1..n).map(move |column| (row, column)));

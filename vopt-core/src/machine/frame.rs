@@ -1,7 +1,9 @@
 //! The instructions that generated code is written in.
 
+use vopt_graph::Step;
+
 use super::{Machine, Reg};
-use crate::batch::Op;
+use crate::kernels::Op;
 
 /// The registers of one block, numbered from zero.
 ///
@@ -18,10 +20,31 @@ impl<'a> Frame<'a> {
     }
 
     /// The steps of a block's `value` section, which are not run.
-    pub(crate) fn list(machine: &mut Machine, section: fn(&mut Frame<'_>)) -> Vec<super::Listed> {
+    pub(crate) fn list(
+        machine: &mut Machine,
+        section: impl FnOnce(&mut Frame<'_>),
+    ) -> Vec<super::Listed> {
         machine.listing = Some(Vec::new());
         section(&mut Frame::new(machine, 0));
         machine.listing.take().unwrap_or_default()
+    }
+
+    /// Takes the steps of a block that was compiled at run time.
+    pub(crate) fn follow(&mut self, steps: &[Step]) {
+        for step in steps {
+            match *step {
+                Step::Value(op, [to, a, b]) => self.value(op, to, a, b),
+                Step::Derived(op, [to, a, b]) => self.derived(op, to, a, b),
+                Step::SinCos([sin, cos, a]) => self.sin_cos(sin, cos, a),
+                Step::Branch([to, condition, yes, no]) => self.branch(to, condition, yes, no),
+                Step::Pick([to, condition, yes, no]) => self.pick(to, condition, yes, no),
+                Step::Secant(op, to, ref operands) => self.secant(op, to, **operands),
+                Step::Reverse(op, [z, a, b]) => self.reverse(op, z, a, b),
+                Step::ReverseBranch([z, condition, yes, no]) => {
+                    self.reverse_branch(z, condition, yes, no)
+                }
+            }
+        }
     }
 
     /// A step of the user's function.
@@ -80,8 +103,7 @@ impl<'a> Frame<'a> {
     ///
     /// Where the second has one sign, the slope is monotone in its moving end, so the secants to
     /// the two ends of `a` bound it (Kolev).
-    #[inline(never)]
-    pub fn secant(&mut self, op: Op, to: u32, operands: [u32; 5]) {
+    fn secant(&mut self, op: Op, to: u32, operands: [u32; 5]) {
         let [a, b, centre, first, second] = operands.map(|r| self.base + r);
         let (m, to) = (&mut *self.machine, self.base + to);
         let position = m.position();

@@ -2,8 +2,11 @@
 
 use std::ops::BitOr;
 
+use vopt_graph::Domain;
+
 use super::{ENTIRE, HALF, Machine, ONE, Reg};
-use crate::batch::{Op, Operands};
+use crate::Interval;
+use crate::kernels::{Op, Operands};
 
 /// Doubts about the function that a register encloses, one bit for each box.
 ///
@@ -136,7 +139,7 @@ impl Machine {
 
     /// `yes` where the condition is 1, `no` where it is 0, and their hull where it is undecided.
     /// With `skip_empty`, a side that is defined nowhere stays out of the hull.
-    pub(super) fn select(&mut self, to: Reg, [condition, yes, no]: [Reg; 3], skip_empty: bool) {
+    pub fn select(&mut self, to: Reg, [condition, yes, no]: [Reg; 3], skip_empty: bool) {
         let may_hold = self.may_be_positive(condition);
         let may_fail = self.all() & !self.positive(condition);
         let (when_yes, when_no) = (self.marks(yes).only(may_hold), self.marks(no).only(may_fail));
@@ -160,25 +163,6 @@ impl Machine {
         let doubts = match op {
             Op::Div => Marks { partial: self.holds_zero(b), ..none },
             Op::Recip => Marks { partial: self.holds_zero(a), ..none },
-            Op::Ln | Op::Log2 | Op::Log10 => self.needs_positive(a),
-            Op::Sqrt => self.needs_not_negative(a),
-            Op::Ln1p => {
-                let room = self.calc(Op::Add, a, ONE);
-                self.needs_positive(room)
-            }
-            Op::Acosh => {
-                let room = self.calc(Op::Sub, a, ONE);
-                self.needs_not_negative(room)
-            }
-            Op::Asin | Op::Acos | Op::Atanh => {
-                let size = self.calc1(Op::Abs, a);
-                let room = self.calc(Op::Sub, ONE, size);
-                if op == Op::Atanh {
-                    self.needs_positive(room)
-                } else {
-                    self.needs_not_negative(room)
-                }
-            }
             Op::Tan => Marks { partial: !self.strictly_inside(z, ENTIRE), ..none },
             Op::Powi => Marks { partial: self.negative(b) & self.holds_zero(a), ..none },
             Op::Powf => self.power_doubts(a, b),
@@ -202,27 +186,33 @@ impl Machine {
                 let distance = self.calc1(Op::Abs, offset);
                 Marks { jump: self.thick(z), edge: !self.below(distance, HALF), ..none }
             }
-            Op::Identity | Op::Neg | Op::Add | Op::Sub | Op::Mul | Op::Sqr => none,
-            Op::Exp | Op::Exp2 | Op::ExpM1 | Op::Sin | Op::Cos | Op::SinCos | Op::Atan => none,
-            Op::Sinh | Op::Cosh | Op::Tanh | Op::Asinh => none,
-            // No function that a user writes: nothing is known.
-            Op::AddMul
-            | Op::SubMul
-            | Op::Side
-            | Op::AbsSlope
-            | Op::Hull
-            | Op::Meet
-            | Op::Mid
-            | Op::LowEnd
-            | Op::HighEnd
-            | Op::Span
-            | Op::Share
-            | Op::SolveSin
-            | Op::SolveCos
-            | Op::SolveTan => Marks { partial: !0, ..none },
+            Op::Identity | Op::Neg | Op::Add | Op::Sub | Op::Mul | Op::SinCos => none,
+            _ => self.domain_doubts(op.domain(), a),
         };
         self.release(position);
         doubts
+    }
+
+    /// The doubts of a function that is smooth within the domain that the table gives it.
+    fn domain_doubts(&mut self, domain: Domain, a: Reg) -> Marks {
+        let room = match domain {
+            Domain::All => return Marks::default(),
+            // It is no function that a user writes, so nothing is known.
+            Domain::Special => return Marks { partial: !0, ..Marks::default() },
+            Domain::Above(0.0) | Domain::From(0.0) => a,
+            Domain::Above(least) | Domain::From(least) => {
+                let least = self.constant(Interval::point(least));
+                self.calc(Op::Sub, a, least)
+            }
+            Domain::BelowOne | Domain::UpToOne => {
+                let size = self.calc1(Op::Abs, a);
+                self.calc(Op::Sub, ONE, size)
+            }
+        };
+        match domain {
+            Domain::Above(_) | Domain::BelowOne => self.needs_positive(room),
+            _ => self.needs_not_negative(room),
+        }
     }
 
     fn needs_positive(&self, a: Reg) -> Marks {

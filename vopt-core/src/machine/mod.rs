@@ -5,6 +5,7 @@
 //! so everything built on a machine runs on any arithmetic.
 
 mod frame;
+pub(crate) mod literal;
 mod marks;
 mod reverse;
 #[cfg(test)]
@@ -14,11 +15,11 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 
 pub use frame::Frame;
+pub use literal::{Constant, Literal};
 pub(crate) use marks::Marks;
 
 use crate::Interval;
-use crate::batch::{Column, LANES, Op, Operands, Row, Table};
-use crate::program::Literal;
+use crate::kernels::{Column, LANES, Op, Operands, Row, Table};
 
 /// The index of a register.
 pub(crate) type Reg = u32;
@@ -49,7 +50,7 @@ pub(crate) trait Precise: std::any::Any {
     /// Makes the register hold exactly `value`.
     fn set(&mut self, to: Reg, value: Interval);
     /// Encloses a literal at full precision, and returns it rounded outward.
-    fn set_literal(&mut self, to: Reg, literal: &Literal) -> Interval;
+    fn set_literal(&mut self, to: Reg, literal: &vopt_graph::Literal) -> Interval;
 }
 
 /// A step's operation, or `None` for a branch; its target; and its arguments.
@@ -249,6 +250,14 @@ impl Machine {
         let address = std::ptr::from_ref(literal).addr();
         let value = *self.literals.entry(address).or_insert_with(|| literal.enclosure());
         self.fill(to, value);
+        if self.precise.is_some() {
+            self.add_digits(to, &literal.spelled());
+        }
+    }
+
+    /// Gives a register that holds a literal's enclosure all the digits that the machine keeps.
+    #[inline]
+    pub fn add_digits(&mut self, to: Reg, literal: &vopt_graph::Literal) {
         if let Some(precise) = &mut self.precise {
             let value = precise.set_literal(to, literal);
             self.columns[to as usize] = Column::splat(value.inf(), value.sup());

@@ -5,7 +5,7 @@
 
 use super::{ENTIRE, Machine, Marks, NOT_NEGATIVE, NOT_POSITIVE, ONE, Reg, ZERO};
 use crate::Interval;
-use crate::batch::Op;
+use crate::kernels::Op;
 
 impl Machine {
     /// Records that in `lanes` every solution has `to` within `range`.
@@ -125,19 +125,12 @@ impl Machine {
                 let square = self.step(Op::Sub, whole, other);
                 self.solve(Op::Sqr, square, a, a)
             }
-            Op::Sqrt => self.step1(Op::Sqr, z),
             Op::Cbrt => {
                 let three = self.constant(Interval::point(3.0));
                 self.step(Op::Powi, z, three)
             }
             Op::Powi => self.solve_powi(a, self.get(b, 0).inf(), z),
             Op::Powf => self.solve_base(a, b, z),
-            Op::Exp => self.step1(Op::Ln, z),
-            Op::Exp2 => self.step1(Op::Log2, z),
-            Op::ExpM1 => self.step1(Op::Ln1p, z),
-            Op::Ln => self.step1(Op::Exp, z),
-            Op::Log2 => self.step1(Op::Exp2, z),
-            Op::Ln1p => self.step1(Op::ExpM1, z),
             Op::Log10 => {
                 let ten = self.constant(Interval::point(10.0));
                 self.step(Op::Powf, ten, z)
@@ -145,8 +138,6 @@ impl Machine {
             Op::Sin => self.step(Op::SolveSin, z, a),
             Op::Cos => self.step(Op::SolveCos, z, a),
             Op::Tan => self.step(Op::SolveTan, z, a),
-            Op::Asin => self.step1(Op::Sin, z),
-            Op::Acos => self.step1(Op::Cos, z),
             // An end at or past a pole gives the whole line, and so bounds nothing.
             Op::Atan => {
                 let limit = self.constant(Interval::raw(
@@ -162,11 +153,6 @@ impl Machine {
                 self.calc(Op::Span, low, high)
             }
             Op::Atan2 => self.solve_leg(a, b, z, [Op::Cos, Op::Sin]),
-            Op::Sinh => self.step1(Op::Asinh, z),
-            Op::Tanh => self.step1(Op::Atanh, z),
-            Op::Asinh => self.step1(Op::Sinh, z),
-            Op::Acosh => self.step1(Op::Cosh, z),
-            Op::Atanh => self.step1(Op::Tanh, z),
             // The argument is on the far side of `z`, and is `z` if the other cannot be.
             Op::Min | Op::Max => {
                 let beyond =
@@ -193,21 +179,7 @@ impl Machine {
                 self.blend(range, NOT_POSITIVE, self.below(z, ONE));
                 range
             }
-            Op::AddMul
-            | Op::SubMul
-            | Op::Side
-            | Op::AbsSlope
-            | Op::Hull
-            | Op::Meet
-            | Op::Mid
-            | Op::LowEnd
-            | Op::HighEnd
-            | Op::Span
-            | Op::Share
-            | Op::SolveSin
-            | Op::SolveCos
-            | Op::SolveTan
-            | Op::SinCos => ENTIRE,
+            _ => op.inverse().map_or(ENTIRE, |inverse| self.step1(inverse, z)),
         }
     }
 
@@ -255,7 +227,7 @@ impl Machine {
     }
 
     /// Passes a narrowing of `z = op(a, b)` on to the arguments.
-    pub(super) fn reverse(&mut self, op: Op, z: Reg, a: Reg, b: Reg) {
+    pub fn reverse(&mut self, op: Op, z: Reg, a: Reg, b: Reg) {
         let lanes = self.take_narrowed(z);
         if lanes == 0 {
             return;
@@ -274,7 +246,7 @@ impl Machine {
     }
 
     /// Passes a narrowing of a branch's result to its condition, and to a side that must be taken.
-    pub(super) fn reverse_select(&mut self, z: Reg, [condition, yes, no]: [Reg; 3]) {
+    pub fn reverse_select(&mut self, z: Reg, [condition, yes, no]: [Reg; 3]) {
         let lanes = self.take_narrowed(z);
         if lanes == 0 {
             return;

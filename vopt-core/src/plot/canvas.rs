@@ -23,7 +23,7 @@ const FONT: &str = "sans-serif";
 pub(super) type Point = (f64, f64);
 
 #[derive(Clone, Copy)]
-pub(super) enum Shape {
+pub(super) enum Symbol {
     Disc,
     Triangle,
     Cross,
@@ -33,7 +33,7 @@ pub(super) enum Shape {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Marker(pub Shape, pub RGBColor);
+pub(super) struct Marker(pub Symbol, pub RGBColor);
 
 /// Whether an axis can span the range.
 pub(super) fn can_show(range: Interval) -> bool {
@@ -46,15 +46,15 @@ fn mark(area: &Area<'_>, (x, y): (i32, i32), Marker(shape, colour): Marker, r: i
     let corners = [(x - r, y - r), (x + r, y + r)];
     // Writing to a string cannot fail.
     let _ = match shape {
-        Shape::Disc => area.draw(&Circle::new((x, y), r, colour.filled())),
-        Shape::Triangle => area.draw(&TriangleMarker::new((x, y), r + 1, colour.filled())),
-        Shape::Cross => area.draw(&PathElement::new(
+        Symbol::Disc => area.draw(&Circle::new((x, y), r, colour.filled())),
+        Symbol::Triangle => area.draw(&TriangleMarker::new((x, y), r + 1, colour.filled())),
+        Symbol::Cross => area.draw(&PathElement::new(
             [corners[0], corners[1], (x, y), (x - r, y + r), (x + r, y - r)],
             colour,
         )),
-        Shape::Square => area.draw(&Rectangle::new(corners, colour)),
-        Shape::Patch => area.draw(&Rectangle::new(corners, colour.filled())),
-        Shape::Line => {
+        Symbol::Square => area.draw(&Rectangle::new(corners, colour)),
+        Symbol::Patch => area.draw(&Rectangle::new(corners, colour.filled())),
+        Symbol::Line => {
             area.draw(&PathElement::new([(x - 2 * r, y), (x + 2 * r, y)], colour.stroke_width(2)))
         }
     };

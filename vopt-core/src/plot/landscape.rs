@@ -1,10 +1,10 @@
 //! The function, with the result's points on it.
 
-use super::canvas::{self, BLUE, Canvas, GREEN, GREY, Marker, ORANGE, PURPLE, SKY, Shape};
+use super::canvas::{self, BLUE, Canvas, GREEN, GREY, Marker, ORANGE, PURPLE, SKY, Symbol};
 use super::{Plot, View, contour};
-use crate::batch::LANES;
-use crate::eval::Order;
-use crate::search::cell::{self, Ranges};
+use crate::evaluator::Order;
+use crate::kernels::LANES;
+use crate::search::cells::cell::{self, Ranges};
 use crate::{Error, Interval};
 
 /// The nodes on each side of the grid, and along a curve.
@@ -55,7 +55,7 @@ impl Plot<'_> {
                 );
                 functions[place]
                     .1
-                    .extend((0..chunk.len()).map(|lane| e.m.range(jet.value, lane).mid()));
+                    .extend((0..chunk.len()).map(|lane| e.machine.range(jet.value, lane).mid()));
             }
         }
         Ok(functions)
@@ -101,7 +101,7 @@ impl Plot<'_> {
                         canvas.line(&line.into_iter().map(place).collect::<Vec<_>>(), colour, 1);
                     }
                     canvas.legend(
-                        Marker(Shape::Line, colour),
+                        Marker(Symbol::Line, colour),
                         label.as_deref().unwrap_or("contours"),
                     );
                 }
@@ -137,7 +137,8 @@ impl Plot<'_> {
                     .split(|point| !up.contains(point.1))
                     .filter(|run| run.len() > 1)
                     .for_each(|run| canvas.line(run, colour, 1));
-                canvas.legend(Marker(Shape::Line, colour), label.as_deref().unwrap_or("objective"));
+                canvas
+                    .legend(Marker(Symbol::Line, colour), label.as_deref().unwrap_or("objective"));
             }
             self.draw_points(canvas, |ranges| {
                 [ranges[0], Interval::point(height(ranges).max(up.inf()).min(up.sup()))]

@@ -9,7 +9,7 @@ use crate::search::problem::Task;
 use crate::{
     Bounds, CriticalPoints, Error, Interval, Kind, Optimum, Roots, Search, Stats, Undecided,
 };
-use canvas::{BLACK, BLUE, GREEN, Marker, Shape, VERMILION};
+use canvas::{BLACK, BLUE, GREEN, Marker, Symbol, VERMILION};
 
 /// A result that can be drawn: an [`Optimum`], [`CriticalPoints`] or [`Roots`]. This trait is sealed.
 pub trait Drawable: sealed::Sealed {}
@@ -47,7 +47,7 @@ fn with_undecided<'r>(
     undecided: &'r [Undecided],
     stats: &'r Stats,
 ) -> sealed::Content<'r> {
-    found.push(series("undecided", Marker(Shape::Square, BLACK), undecided));
+    found.push(series("undecided", Marker(Symbol::Square, BLACK), undecided));
     sealed::Content(Content { series: found, stats })
 }
 
@@ -55,7 +55,7 @@ impl Drawable for Optimum {}
 impl sealed::Sealed for Optimum {
     fn content(&self) -> sealed::Content<'_> {
         with_undecided(
-            vec![series("optimizers", Marker(Shape::Disc, VERMILION), &self.regions)],
+            vec![series("optimizers", Marker(Symbol::Disc, VERMILION), &self.regions)],
             &[],
             &self.stats,
         )
@@ -66,10 +66,10 @@ impl Drawable for CriticalPoints {}
 impl sealed::Sealed for CriticalPoints {
     fn content(&self) -> sealed::Content<'_> {
         let kinds = [
-            (Kind::Minimum, "minima", Marker(Shape::Disc, BLUE)),
-            (Kind::Maximum, "maxima", Marker(Shape::Triangle, VERMILION)),
-            (Kind::Saddle, "saddles", Marker(Shape::Cross, BLACK)),
-            (Kind::Unknown, "others", Marker(Shape::Square, GREEN)),
+            (Kind::Minimum, "minima", Marker(Symbol::Disc, BLUE)),
+            (Kind::Maximum, "maxima", Marker(Symbol::Triangle, VERMILION)),
+            (Kind::Saddle, "saddles", Marker(Symbol::Cross, BLACK)),
+            (Kind::Unknown, "others", Marker(Symbol::Square, GREEN)),
         ];
         let found = kinds.map(|(kind, label, marker)| {
             series(label, marker, self.points.iter().filter(move |point| point.kind == kind))
@@ -82,7 +82,7 @@ impl Drawable for Roots {}
 impl sealed::Sealed for Roots {
     fn content(&self) -> sealed::Content<'_> {
         with_undecided(
-            vec![series("roots", Marker(Shape::Disc, BLACK), &self.roots)],
+            vec![series("roots", Marker(Symbol::Disc, BLACK), &self.roots)],
             &self.undecided,
             &self.stats,
         )
@@ -93,6 +93,7 @@ impl sealed::Sealed for Roots {
 #[must_use = "a plot draws nothing until one of its pictures is asked for"]
 pub struct Plot<'p> {
     problem: Result<crate::search::problem::Problem<'p>, Error>,
+    names: Vec<String>,
     content: Content<'p>,
     title: String,
     pair: [usize; 2],
@@ -104,8 +105,12 @@ impl<K> Search<'_, K> {
     pub fn plot<'p>(&'p self, result: &'p impl Drawable) -> Plot<'p> {
         let mut content = result.content().0;
         content.series.retain(|series| !series.boxes.is_empty());
+        let problem = self.problem(Task::Roots);
         Plot {
-            problem: self.problem(Task::Roots),
+            names: problem
+                .as_ref()
+                .map_or(Vec::new(), |problem| self.source.names(problem.variables)),
+            problem,
             content,
             title: String::new(),
             pair: [0, 1],
@@ -150,7 +155,7 @@ impl Plot<'_> {
         let problem = self.problem()?;
         let count = problem.variables;
         let window = self.window.clone().unwrap_or_else(|| Ok(problem.start.to_vec()))?;
-        let marks = self.content.stats.record.iter().flat_map(|record| record.marks.first());
+        let marks = self.content.stats.record.iter().flat_map(|record| record.discarded.first());
         if window.len() != count {
             return Err(Error::WrongCount { expected: count, given: window.len() });
         }
@@ -176,7 +181,7 @@ impl Plot<'_> {
                 "a variable's range is unbounded or too thin to show; call `window`",
             ));
         }
-        let names = problem.program.names(count);
+        let names = &self.names;
         Ok(View { names: variables.iter().map(|&i| names[i].clone()).collect(), variables, ranges })
     }
 }

@@ -1,9 +1,9 @@
 //! Pictures of how a recorded search went.
 
 use super::Plot;
-use super::canvas::{self, BLUE, GREEN, Marker, ORANGE, PURPLE, SKY, Shape, VERMILION, YELLOW};
+use super::canvas::{self, BLUE, GREEN, Marker, ORANGE, PURPLE, SKY, Symbol, VERMILION, YELLOW};
 use crate::api::Record;
-use crate::search::control::Verdict;
+use crate::search::state::control::Verdict;
 use crate::{Error, Interval};
 
 const VERDICTS: [(Verdict, &str, plotters::style::RGBColor); 6] = [
@@ -39,10 +39,10 @@ impl Plot<'_> {
         };
         Ok(canvas::render(&self.title, [(&view.names[0], view.ranges[0]), up], |canvas| {
             for (verdict, label, colour) in VERDICTS {
-                let marks = record.marks.iter().filter(|mark| mark.verdict == verdict);
+                let marks = record.discarded.iter().filter(|mark| mark.verdict == verdict);
                 let count = marks.inspect(|mark| canvas.patch(sides(&mark.ranges), colour)).count();
                 if count > 0 {
-                    canvas.legend(Marker(Shape::Patch, colour), &format!("{label} ({count})"));
+                    canvas.legend(Marker(Symbol::Patch, colour), &format!("{label} ({count})"));
                 }
             }
             self.draw_points(canvas, sides);
@@ -78,7 +78,7 @@ impl Plot<'_> {
                     [(upper, "upper bound", VERMILION), (lower, "lower bound", BLUE)]
                 {
                     canvas.line(&points, colour, 2);
-                    canvas.legend(Marker(Shape::Line, colour), label);
+                    canvas.legend(Marker(Symbol::Line, colour), label);
                 }
             },
         ))

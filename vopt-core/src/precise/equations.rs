@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::range::Range;
 use super::registers::{Registers, read, write};
-use crate::eval::{Evaluator, Jet, Order};
+use crate::evaluator::{Evaluator, Jet, Order};
 use crate::machine::Reg;
 use crate::program::{Program, Role};
 use crate::{Error, Interval, lanes, linalg};
@@ -50,17 +50,18 @@ impl<'p> Equations<'p> {
         let e = self.evaluate(&self.start(), START_BITS, Order::Gradient);
         let mut active = Vec::new();
         for (row, (role, jet)) in e.rows().enumerate() {
-            let value = e.m.range(jet.value, 0);
+            let value = e.machine.range(jet.value, 0);
             if value.inf() > 0.0 || role == Role::Equality && value.sup() < 0.0 {
                 return Err(Error::argument("region", "it violates a constraint"));
             }
-            let slack = value.sup() < 0.0 && e.m.marks(jet.value).continuous_nearby() & 1 == 1;
+            let slack =
+                value.sup() < 0.0 && e.machine.marks(jet.value).continuous_nearby() & 1 == 1;
             if !slack && !self.free.is_empty() {
                 active.push((row, role, jet));
             }
         }
         let Some(objective) = e.objective().filter(|_| !active.is_empty()) else { return Ok(self) };
-        let partial = |jet: &Jet, i: usize| e.m.get(jet.first.get(self.free[i] as u32), 0);
+        let partial = |jet: &Jet, i: usize| e.machine.get(jet.first.get(self.free[i] as u32), 0);
         let g = DMatrix::from_fn(active.len(), self.free.len(), |k, i| partial(active[k].2, i));
         let descent = DVector::from_fn(self.free.len(), |i, _| -partial(objective, i));
         let multipliers = linalg::solve(&(&g * g.transpose()), &(&g * descent)).map_err(|_| {
@@ -92,12 +93,12 @@ impl<'p> Equations<'p> {
     }
 
     fn evaluate(&self, unknowns: &[Range], bits: u32, order: Order) -> Evaluator<'p> {
-        let (table, registers) = (&lanes::portable::TABLE, Box::new(Registers::new(bits)));
+        let (table, registers) = (&crate::kernels::PORTABLE, Box::new(Registers::new(bits)));
         let mut e = Evaluator::new(self.program, self.region.len(), false, table, Some(registers));
         for (i, range) in self.point(unknowns).iter().enumerate() {
             let reg = e.boxes + i as Reg;
-            write(&mut e.m, reg, range);
-            e.m.mark_variable(reg, if self.free.contains(&i) { !0 } else { 0 });
+            write(&mut e.machine, reg, range);
+            e.machine.mark_variable(reg, if self.free.contains(&i) { !0 } else { 0 });
         }
         e.evaluate(order);
         e
@@ -110,7 +111,7 @@ impl<'p> Equations<'p> {
         }
         let e = self.evaluate(unknowns, bits, Order::Value);
         let value = e.objective()?.value;
-        (e.m.marks(value).defined() & 1 == 1).then(|| read(&e.m, value).clone())
+        (e.machine.marks(value).defined() & 1 == 1).then(|| read(&e.machine, value).clone())
     }
 
     /// `None` unless the equations are proven smooth on the box.
@@ -132,18 +133,18 @@ impl<'p> Equations<'p> {
             Some(_) => self.active.iter().map(|&(row, _)| all[row]).collect(),
             None => all,
         };
-        if !rows.iter().chain(&objective).all(|jet| e.m.marks(jet.value).smooth() & 1 == 1) {
+        if !rows.iter().chain(&objective).all(|jet| e.machine.marks(jet.value).smooth() & 1 == 1) {
             return None;
         }
 
-        let first = |jet: &Jet, i: usize| read(&e.m, jet.first.get(i as u32)).clone();
+        let first = |jet: &Jet, i: usize| read(&e.machine, jet.first.get(i as u32)).clone();
         let (mut values, mut jacobian) = (Vec::new(), Vec::new());
         if let Some(objective) = objective {
             let multipliers = &unknowns[self.free.len()..];
             let lagrangian = |part: &dyn Fn(&Jet) -> Reg| {
                 let terms =
-                    rows.iter().zip(multipliers).map(|(row, by)| by * read(&e.m, part(row)));
-                terms.fold(read(&e.m, part(objective)).clone(), |sum, term| &sum + &term)
+                    rows.iter().zip(multipliers).map(|(row, by)| by * read(&e.machine, part(row)));
+                terms.fold(read(&e.machine, part(objective)).clone(), |sum, term| &sum + &term)
             };
             for &i in &self.free {
                 values.push(lagrangian(&|jet| jet.first.get(i as u32)));
@@ -155,7 +156,7 @@ impl<'p> Equations<'p> {
             }
         }
         for row in rows {
-            values.push(read(&e.m, row.value).clone());
+            values.push(read(&e.machine, row.value).clone());
             if with_jacobian {
                 let mut gradient: Vec<_> = self.free.iter().map(|&j| first(row, j)).collect();
                 gradient.resize(unknowns.len(), Range::double(0.0, bits));

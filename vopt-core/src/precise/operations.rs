@@ -6,7 +6,7 @@ use rug::ops::{DivAssignRound, PowAssignRound};
 
 use super::range::{Range, Unary};
 use crate::Interval;
-use crate::batch::Op;
+use crate::kernels::Op;
 
 const INF: f64 = f64::INFINITY;
 

@@ -4,13 +4,13 @@ use std::any::Any;
 
 use rug::Float;
 use rug::float::Round;
+use vopt_graph::Literal;
 
 use super::operations::{apply, quotient, sin_cos};
 use super::range::{Range, Unary};
 use crate::Interval;
-use crate::batch::{Column, Op, Operands};
-use crate::machine::{Machine, Precise, Reg};
-use crate::program::{Constant, Literal};
+use crate::kernels::{Column, Op, Operands};
+use crate::machine::{Constant, Machine, Precise, Reg, literal};
 
 pub(super) struct Registers {
     bits: u32,
@@ -59,11 +59,13 @@ impl Precise for Registers {
 
     fn set_literal(&mut self, to: Reg, literal: &Literal) -> Interval {
         let range = match *literal {
-            Literal::Decimal(text) => Float::parse(text)
+            Literal::Decimal(ref text) => Float::parse(&**text)
                 .ok()
                 .map(|exact| Range::above(Float::with_val_round(self.bits, exact, Round::Down))),
-            Literal::Named(name) => constant(name, self.bits),
-            Literal::Exact(_) => Some(Range::of(literal.enclosure(), self.bits)),
+            Literal::Named(name) => constant(Constant::named(name), self.bits),
+            Literal::Exact(_) | Literal::Between(..) => {
+                Some(Range::of(literal::enclose(literal), self.bits))
+            }
             Literal::Undefined => None,
         };
         self.put(to, range.unwrap_or_else(|| Range::of(Interval::ENTIRE, self.bits)))

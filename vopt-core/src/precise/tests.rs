@@ -6,14 +6,14 @@ use super::Digits;
 use super::range::Range;
 use super::registers::{Registers, read};
 use crate::Interval;
-use crate::batch::Op;
-use crate::lanes::portable::TABLE;
+use crate::kernels::Op;
+use crate::kernels::PORTABLE;
 use crate::machine::Machine;
-use crate::program::{Constant, Literal};
+use crate::machine::{Constant, Literal};
 use crate::testing::{around, double, pick, scaled, seeded};
 
 fn precise() -> Machine {
-    Machine::new(&TABLE, Some(Box::new(Registers::new(200))))
+    Machine::new(&PORTABLE, Some(Box::new(Registers::new(200))))
 }
 
 /// The target, and the place of the second argument, where a cosine goes.
@@ -26,7 +26,7 @@ fn run(m: &mut Machine, op: Op, arguments: [Interval; 3]) -> [Interval; 2] {
 
 #[test]
 fn operations_are_tight_at_points_and_hold_them_on_ranges() {
-    let (random, mut many, mut few) = (&mut seeded(1), precise(), Machine::new(&TABLE, None));
+    let (random, mut many, mut few) = (&mut seeded(1), precise(), Machine::new(&PORTABLE, None));
     let narrows = |op: &Op| matches!(op, Op::SolveSin | Op::SolveCos | Op::SolveTan | Op::Share);
     for &op in Op::ALL.iter().filter(|op| !narrows(op)) {
         for _ in 0..scaled(2000) {

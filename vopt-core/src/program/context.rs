@@ -1,40 +1,18 @@
 //! What a driver calls.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, RefCell, RefMut};
 
-use super::{Block, Handle, IDENTITY, Literal, Real, Whole};
+use super::{Block, Callee, Handle, IDENTITY, Literal, Real, Role, Whole};
 use crate::Error;
-
-/// What a result of the function is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// The value to minimize.
-    Objective,
-    /// A value that must be zero.
-    Equality,
-    /// A value that must not be above zero.
-    Inequality,
-}
-
-impl Role {
-    /// The register with the values that a result may take.
-    pub(crate) fn range(self) -> crate::machine::Reg {
-        match self {
-            Self::Objective => crate::machine::ENTIRE,
-            Self::Equality => crate::machine::ZERO,
-            Self::Inequality => crate::machine::NOT_POSITIVE,
-        }
-    }
-}
 
 /// Takes the blocks of a driver as it runs.
 pub(crate) trait Sink {
     /// Fills in one result for each output of the block.
-    fn run(&mut self, block: &'static Block, inputs: &[&Real], outputs: &mut [Real]);
+    fn run(&mut self, callee: Callee, inputs: &[&Real], outputs: &mut [Real]);
     /// A new sum of no terms.
     fn open(&mut self) -> Real;
     /// Adds the block's one output to a sum that nothing has read yet.
-    fn add(&mut self, sum: &Real, block: &'static Block, inputs: &[&Real]);
+    fn add(&mut self, sum: &Real, callee: Callee, inputs: &[&Real]);
     fn output(&mut self, role: Role, value: &Real);
 }
 
@@ -68,12 +46,12 @@ impl<'a> Context<'a> {
     /// Evaluates a block with `N` outputs.
     pub fn run<const N: usize>(&self, block: &'static Block, inputs: &[&Real]) -> [Real; N] {
         let mut outputs = [const { Real::literal(&Literal::Undefined) }; N];
-        self.run_into(block, inputs, &mut outputs);
+        self.sink().run(Callee::Generated(block), inputs, &mut outputs);
         outputs
     }
 
-    pub(crate) fn run_into(&self, block: &'static Block, inputs: &[&Real], outputs: &mut [Real]) {
-        self.sink.borrow_mut().run(block, inputs, outputs);
+    pub(crate) fn sink(&self) -> RefMut<'_, &'a mut dyn Sink> {
+        self.sink.borrow_mut()
     }
 
     /// Begins a sum.
@@ -83,7 +61,7 @@ impl<'a> Context<'a> {
 
     /// Adds a block's one output to a sum.
     pub fn add(&self, sum: &Sum, block: &'static Block, inputs: &[&Real]) {
-        self.sink.borrow_mut().add(&sum.0, block, inputs);
+        self.sink.borrow_mut().add(&sum.0, Callee::Generated(block), inputs);
     }
 
     /// Adds a finished value to a sum.

@@ -1,97 +1,84 @@
-//! What the macro generates, as the core sees it.
+//! A function as the core sees it, whichever door it came through.
 //!
-//! A function becomes [`Block`]s of straight-line code and a *driver*: its loops, indices and data,
-//! as ordinary Rust. The driver holds a [`Real`] wherever the function holds an `f64`, and hands
-//! each block to a [`Sink`] as it goes. Nothing is recorded in between.
+//! A function is blocks of straight-line code and a *driver*: its loops, indices and data. The
+//! macro writes both as Rust. For a model, the driver follows a script. The driver holds a [`Real`]
+//! wherever the function holds an `f64`, and hands each block to a [`Sink`] as it goes.
 
 mod block;
+mod code;
 mod context;
+mod interpret;
+mod plain;
 mod real;
+mod scripted;
 mod slots;
+mod source;
 mod survey;
 
-pub use block::{Block, Constant, Literal, Output};
-pub use context::{Context, Role, Sum};
+use std::sync::Arc;
+
+pub use block::{Block, Output};
+pub use context::{Context, Sum};
+pub use plain::{Doubles, Plain};
 pub use real::{
     Array, Either, IntoArray, Lift, Number, Real, Scalar, Whole, array, double, standard_function,
 };
+pub use source::{Argument, Fallback, Probe, Source};
+use vopt_graph::Formula;
+pub use vopt_graph::Role;
 
 pub(crate) use block::{IDENTITY, NEGATION};
+pub(crate) use code::{Callee, Code, Library};
 pub(crate) use context::Sink;
+pub(crate) use interpret::{Algebra, interpret};
 pub(crate) use real::Handle;
+pub(crate) use scripted::Scripted;
 pub(crate) use slots::Slots;
-pub(crate) use survey::Shape;
+pub(crate) use source::Homebound;
+pub(crate) use survey::Outline;
 
 use crate::Error;
+pub use crate::machine::{Constant, Literal};
 
 /// The most variables that a problem may have.
 pub(crate) const MAX_VARIABLES: usize = 10_000;
 
-/// One argument of the user's function that holds variables.
-#[derive(Clone, Copy)]
-pub enum Argument {
-    /// An `f64` of this name.
-    Scalar(&'static str),
-    /// An array or vector of this name and length.
-    Array(&'static str, usize),
-    /// A slice, which takes the bounds that the other arguments leave.
-    Slice(&'static str),
-}
-
-type Driver<'a> = dyn Fn(&Context<'_>, &[Real]) + Sync + 'a;
-
 /// A function with its parameters filled in.
-pub struct Program<'a> {
-    arguments: Vec<Argument>,
-    driver: Box<Driver<'a>>,
-}
+pub(crate) trait Driver: Sync {
+    /// Computes the function of these variables.
+    fn run(&self, context: &Context<'_>, variables: &[Real]);
 
-impl<'a> Program<'a> {
-    /// `driver` gets all variables in one slice.
-    pub fn new(arguments: &[Argument], driver: impl Fn(&Context<'_>, &[Real]) + Sync + 'a) -> Self {
-        Self { arguments: arguments.to_vec(), driver: Box::new(driver) }
+    /// The blocks and constants that it names by number.
+    fn library(&self) -> &Library {
+        Library::EMPTY
     }
 
+    /// Its formula, if it was made from one.
+    fn written(&self) -> Option<Arc<Formula>> {
+        None
+    }
+
+    /// What the user's plain function returns at a point, if there is one and it can be called.
+    fn plain(&self, _point: &[f64]) -> Option<Array<f64>> {
+        None
+    }
+}
+
+pub(crate) type Program<'a> = dyn Driver + 'a;
+
+impl Program<'_> {
     /// Runs the driver once.
     pub(crate) fn drive(&self, sink: &mut dyn Sink, variables: &[Real]) -> Result<(), Error> {
         let context = Context::new(sink);
-        (self.driver)(&context, variables);
+        self.run(&context, variables);
         context.finish()
     }
 
-    fn fixed_count(&self) -> usize {
-        let count = |argument: &Argument| match *argument {
-            Argument::Scalar(_) => 1,
-            Argument::Array(_, len) => len,
-            Argument::Slice(_) => 0,
-        };
-        self.arguments.iter().map(count).sum()
-    }
-
-    /// Checks that the function can take `given` variables.
-    pub(crate) fn check_count(&self, given: usize) -> Result<(), Error> {
-        let open = self.arguments.iter().any(|argument| matches!(argument, Argument::Slice(_)));
-        let expected = self.fixed_count().max(1);
-        if given < expected || given > self.fixed_count() && !open {
-            Err(Error::WrongCount { expected, given })
-        } else if given > MAX_VARIABLES {
-            Err(Error::TooLarge { what: "variables", limit: MAX_VARIABLES })
-        } else {
-            Ok(())
+    /// The whole function as one graph, unless that has more than `limit` nodes.
+    pub(crate) fn formula(&self, variables: usize, limit: usize) -> Option<Arc<Formula>> {
+        match self.written() {
+            Some(formula) => (formula.graph.len() <= limit).then_some(formula),
+            None => interpret::record(self, variables, limit).map(Arc::new),
         }
-    }
-
-    /// The name of each of `count` variables.
-    pub(crate) fn names(&self, count: usize) -> Vec<String> {
-        let mut names = Vec::with_capacity(count);
-        for argument in &self.arguments {
-            let mut elements = |name, len| names.extend((0..len).map(|i| format!("{name}[{i}]")));
-            match *argument {
-                Argument::Array(name, len) => elements(name, len),
-                Argument::Slice(name) => elements(name, count - self.fixed_count()),
-                Argument::Scalar(name) => names.push(name.to_owned()),
-            }
-        }
-        names
     }
 }

@@ -17,6 +17,8 @@ pub(crate) enum Handle {
     Literal(&'static Literal),
     /// A double from outside that equals a standard constant, and may be that constant.
     Maybe(Constant),
+    /// The literal with this number in the program's library.
+    Given(u32),
     Variable(u32),
     /// A result. The sink that made it gives the number a meaning, and may reuse that number once
     /// the driver holds no copy.

@@ -1,80 +1,29 @@
-//! Messages between the processes of `mpirun`.
+//! What a team needs of the messages between its processes.
 
-use std::cell::OnceCell;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::SeqCst;
-
-use mpi::environment::Universe;
-use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
-
-/// What the launchers of Open MPI, MPICH and Slurm set in each process.
-const LAUNCHED: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"];
-/// MPI counts in an `i32`.
-const LONGEST_MESSAGE: usize = 1 << 30;
-
-static CLAIMED: AtomicBool = AtomicBool::new(false);
-
-thread_local! {
-    /// Set on the one thread that speaks MPI. It holds the universe unless the user's program does,
-    /// and so finalizes MPI when that thread ends.
-    static UNIVERSE: OnceCell<Option<Option<Universe>>> = const { OnceCell::new() };
+pub(super) trait Link {
+    fn rank(&self) -> usize;
+    fn size(&self) -> usize;
+    /// The bytes that this process has sent.
+    fn sent(&self) -> u64;
+    /// Fills `all` with every rank's `words`, in the order of the ranks.
+    fn gather(&mut self, words: &[u64], all: &mut [u64]);
+    fn send(&mut self, to: usize, bytes: &[u8]);
+    fn receive(&self, from: usize) -> Vec<u8>;
 }
 
-pub(super) struct Link {
-    world: SimpleCommunicator,
-    pub sent: u64,
-}
-
-impl Link {
-    /// `None` unless there are other ranks, and this is the first thread that asks.
-    pub fn open() -> Option<Self> {
-        let start = || {
-            let launched = LAUNCHED.iter().any(|name| std::env::var_os(name).is_some());
-            (launched && !CLAIMED.swap(true, SeqCst))
-                .then(|| Some(mpi::initialize_with_threading(mpi::Threading::Funneled)?.0))
-        };
-        UNIVERSE.with(|universe| universe.get_or_init(start).as_ref().map(drop))?;
-        let world = SimpleCommunicator::world();
-        (world.size() > 1).then(|| Self { world: world.duplicate(), sent: 0 })
-    }
-
-    pub fn rank(&self) -> usize {
-        self.world.rank() as usize
-    }
-
-    pub fn size(&self) -> usize {
-        self.world.size() as usize
+impl dyn Link {
+    /// `None` unless there are other ranks, and this thread is the one that speaks to them.
+    pub fn open() -> Option<Box<Self>> {
+        #[cfg(feature = "mpi")]
+        return Some(Box::new(super::mpi::World::open()?));
+        #[cfg(not(feature = "mpi"))]
+        None
     }
 
     /// Every rank's words, in the order of the ranks.
     pub fn exchange<const N: usize>(&mut self, words: [u64; N]) -> Vec<[u64; N]> {
         let mut all = vec![[0; N]; self.size()];
-        self.world.all_gather_into(&words[..], all.as_flattened_mut());
-        self.sent += (size_of_val(&words) * (self.size() - 1)) as u64;
+        self.gather(&words, all.as_flattened_mut());
         all
-    }
-
-    pub fn send(&mut self, to: usize, bytes: &[u8]) {
-        for part in bytes.chunks(LONGEST_MESSAGE).chain([&[][..]]) {
-            self.world.process_at_rank(to as i32).send(part);
-        }
-        self.sent += bytes.len() as u64;
-    }
-
-    pub fn receive(&self, from: usize) -> Vec<u8> {
-        let parts = std::iter::repeat_with(|| {
-            self.world.process_at_rank(from as i32).receive_vec::<u8>().0
-        });
-        parts.take_while(|part| !part.is_empty()).collect::<Vec<_>>().concat()
-    }
-}
-
-impl Drop for Link {
-    /// The other ranks would wait for ever on one that has panicked.
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            self.world.abort(101);
-        }
     }
 }

@@ -5,14 +5,17 @@
 //! the same conclusions from it. So a solution on a border between ranks is no special case.
 
 mod link;
+#[cfg(feature = "mpi")]
+mod mpi;
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::Error;
-use crate::api::watch::{Summary, Watch};
-use crate::checkpoint::{Checkpoints, Identity, format};
-use crate::search::control::{Control, Stop};
+use crate::checkpoint::{Identity, format};
+use crate::search::run::hooks::{Alone, Crew, Hooks, Saver};
+use crate::search::run::summary::Summary;
 use crate::search::run::{Run, State};
+use crate::search::state::control::{Control, Stop};
 use link::Link;
 
 /// The most cells in one transfer.
@@ -20,8 +23,8 @@ const PARCEL: usize = 2048;
 const STOPS: [Stop; 5] =
     [Stop::TimeLimit, Stop::BoxLimit, Stop::MemoryLimit, Stop::Cancelled, Stop::FirstFound];
 
-pub(crate) struct Team {
-    link: Link,
+struct Team {
+    link: Box<dyn Link>,
     /// Marks each message as one of this problem.
     identity: Identity,
     /// The count of loose leaves that all ranks last agreed on.
@@ -36,35 +39,21 @@ struct Status {
     save: bool,
 }
 
+/// The ranks of `mpirun` if there are any and the search is `shared`, or else this process alone.
+pub(crate) fn crew(shared: bool) -> Box<dyn Crew> {
+    match shared.then(<dyn Link>::open).flatten() {
+        Some(link) => Box::new(Team { link, identity: Identity::default(), loose: 0 }),
+        None => Box::new(Alone),
+    }
+}
+
 impl Team {
-    pub fn join() -> Option<Self> {
-        Some(Self {
-            link: Link::open()?,
-            identity: Identity { task: 0, function: 0, data: 0 },
-            loose: 0,
-        })
-    }
-
-    /// This rank's part of the limits.
-    pub fn share_of(&self, control: Control) -> Control {
-        let part = control.box_limit / self.link.size() as u64;
-        Control {
-            box_limit: if control.box_limit == u64::MAX { u64::MAX } else { part },
-            ..control
-        }
-    }
-
-    /// The rank, the number of ranks, and the bytes sent.
-    pub fn tally(&self) -> (usize, usize, u64) {
-        (self.link.rank(), self.link.size(), self.link.sent)
-    }
-
     fn send(&mut self, to: usize, run: &Run<'_>, state: &State) {
         self.link.send(to, &format::encode(&self.identity, &run.problem.start, state));
     }
 
     fn receive(&self, from: usize, run: &Run<'_>) -> State {
-        format::decode(&self.link.receive(from), &self.identity, &run.problem.start)
+        format::decode(&self.link.receive(from), &|_| self.identity, &run.problem.start)
             .expect("MPI delivers what was sent")
     }
 
@@ -158,13 +147,13 @@ impl Team {
             .for_each(|state| run.absorb(state));
     }
 
-    fn save(&mut self, run: &Run<'_>, checkpoints: &mut Checkpoints) {
+    fn save(&mut self, run: &Run<'_>, saver: &mut dyn Saver) {
         let others = self.gather(run, || run.state());
         if self.link.rank() == 0 {
             let mut whole = Run::new(run.problem, run.control);
             others.into_iter().chain([run.state()]).for_each(|state| whole.absorb(state));
             // A save that fails is tried again, and the last one is reported.
-            let _ = checkpoints.save(&run.problem.start, &whole.state());
+            let _ = saver.save(run.problem, &whole.state());
         }
     }
 
@@ -180,32 +169,37 @@ impl Team {
         };
         all.into_iter().map(read).reduce(Summary::with).unwrap_or(own)
     }
+}
 
-    /// Rank 0 calls `begin`. On return, the run of each rank holds all that is left.
-    pub fn search<'w, 'a>(
-        &mut self,
-        run: &mut Run<'_>,
-        watch: &mut Watch<'w, 'a>,
-        begin: impl FnOnce(&mut Run<'_>, &mut Watch<'w, 'a>) -> Result<Checkpoints, Error>,
-    ) -> Result<(Option<Stop>, Checkpoints), Error> {
+impl Crew for Team {
+    fn share_of(&self, control: Control) -> Control {
+        let part = control.box_limit / self.link.size() as u64;
+        Control {
+            box_limit: if control.box_limit == u64::MAX { u64::MAX } else { part },
+            ..control
+        }
+    }
+
+    fn tally(&self) -> (usize, usize, u64) {
+        (self.link.rank(), self.link.size(), self.link.sent())
+    }
+
+    /// Rank 0 begins the search, and saves it.
+    fn search(&mut self, run: &mut Run<'_>, mut hooks: Hooks<'_>) -> Result<Option<Stop>, Error> {
         self.agree(run)?;
         let leads = self.link.rank() == 0;
-        let begun = if leads {
-            begin(run, watch)
-        } else {
-            Checkpoints::new(run.problem, None, Default::default())
-        };
+        let begun = if leads { hooks.start(run) } else { Ok(()) };
         let failed = self.link.exchange([u64::from(begun.is_err())])[0] != [0];
-        let mut checkpoints = begun?;
+        begun?;
         if failed {
             return Err(Error::Unsupported {
                 reason: "rank 0 cannot use the checkpoint, and has the reason",
             });
         }
         let stop = loop {
-            let status = self.status(run, watch.is_due(run), checkpoints.is_due());
+            let status = self.status(run, hooks.observer.is_due(run), hooks.saver.is_due());
             if status.report {
-                watch.report(run, |run| self.summary(run), false);
+                hooks.observer.report(run, &mut |run| self.summary(run));
             }
             if status.waiting.iter().all(|&waiting| waiting == 0) {
                 self.collect(run);
@@ -217,7 +211,7 @@ impl Team {
                 break status.stop;
             } else {
                 if status.save {
-                    self.save(run, &mut checkpoints);
+                    self.save(run, hooks.saver);
                 }
                 self.rebalance(run, &status.waiting);
                 if run.problem.task.optimizes() {
@@ -231,6 +225,6 @@ impl Team {
             self.send(to, run, &state);
         }
         run.absorb(state);
-        Ok((stop, checkpoints))
+        Ok(stop)
     }
 }

@@ -1,10 +1,10 @@
 //! What is searched for, and all that stays fixed during a search.
 
-use super::cell::{Cell, Ranges};
 use crate::Interval;
-use crate::batch::Table;
-use crate::eval::{Evaluator, Order};
-use crate::program::{Program, Role, Shape};
+use crate::evaluator::{Evaluator, Order};
+use crate::kernels::Table;
+use crate::program::{Outline, Program, Role};
+use crate::search::cells::cell::{Cell, Ranges};
 
 /// The size of a variable's range counts against its start range, or against this if that is more.
 const MAX_UNIT: f64 = 1024.0;
@@ -48,7 +48,7 @@ impl Task {
 
 pub(crate) struct Problem<'a> {
     pub program: &'a Program<'a>,
-    pub shape: Shape,
+    pub outline: Outline,
     pub table: &'static Table,
     pub task: Task,
     pub variables: usize,
@@ -66,19 +66,23 @@ pub(crate) struct Problem<'a> {
     pub tolerance: f64,
     /// The width at which the user wants undecided boxes left alone.
     pub resolution: Option<f64>,
+    /// Whether an optimum's search ends as soon as its value is within the tolerance.
+    pub coarse: bool,
+    /// The variables that take whole values only, in order.
+    pub integers: Vec<usize>,
     units: Vec<f64>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(
         program: &'a Program<'a>,
-        shape: Shape,
+        outline: Outline,
         bounds: &[Interval],
         task: Task,
         table: &'static Table,
     ) -> Self {
         let equalities: Vec<_> =
-            (0..shape.rows.len()).filter(|&k| shape.rows[k] == Role::Equality).collect();
+            (0..outline.rows.len()).filter(|&k| outline.rows[k] == Role::Equality).collect();
         let mut start = Ranges::from_slice(bounds);
         if task.has_objective() && !task.optimizes() && !equalities.is_empty() {
             // Room beyond ±1 keeps a unit vector off the boundary.
@@ -88,7 +92,7 @@ impl<'a> Problem<'a> {
         let unknowns: Vec<_> = (0..start.len()).filter(|&i| !start[i].is_singleton()).collect();
         let mut problem = Self {
             program,
-            shape,
+            outline,
             table,
             task,
             variables: bounds.len(),
@@ -103,6 +107,8 @@ impl<'a> Problem<'a> {
             order: if task.has_objective() { Order::Hessian } else { Order::Gradient },
             tolerance: 1e-9,
             resolution: None,
+            coarse: false,
+            integers: Vec::new(),
         };
         if task.optimizes() && !problem.affords_hessian() {
             problem.order = Order::Gradient;
@@ -124,17 +130,23 @@ impl<'a> Problem<'a> {
     }
 
     fn affords_hessian(&self) -> bool {
-        self.variables <= 12 || self.on_start().affords_hessian(200_000 + 100 * self.shape.cost)
+        self.variables <= 12 || self.on_start().affords_hessian(200_000 + 100 * self.outline.cost)
     }
 
     /// Leaves out equations that hold on the whole box, as one for a fixed variable may.
     fn drop_identities(&mut self) {
         let mut e = self.on_start();
         e.evaluate(Order::Value);
-        let holds =
-            |value| e.m.get(value, 0) == Interval::ZERO && e.m.marks(value).smooth() & 1 == 1;
+        let holds = |value| {
+            e.machine.get(value, 0) == Interval::ZERO && e.machine.marks(value).smooth() & 1 == 1
+        };
         let needed = e.rows().enumerate().filter(|(_, (_, jet))| !holds(jet.value));
         self.equalities = needed.map(|(row, _)| row).collect();
+    }
+
+    /// The settings that change what is asked, as numbers. There are none by default.
+    pub fn question(&self) -> impl Iterator<Item = u64> {
+        self.integers.iter().map(|&i| i as u64)
     }
 
     pub fn root(&self) -> Cell {
@@ -142,7 +154,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn is_constrained(&self) -> bool {
-        self.task.has_objective() && !self.shape.rows.is_empty()
+        self.task.has_objective() && !self.outline.rows.is_empty()
     }
 
     pub fn has_multipliers(&self) -> bool {

@@ -1,34 +1,15 @@
 //! Which checks a task runs, in which order, and when one rests because it does not pay.
 
-use super::batch::Batch;
-use super::checks::{
+use crate::evaluator::Order;
+use crate::machine::{Reg, lanes_of};
+use crate::search::batch::Batch;
+use crate::search::checks::{
     concavity, lagrangian, mean_value, monotonicity, newton, propagation, quadratic, range, sample,
     shaving,
 };
-use super::control::{Mark, Verdict};
-use super::problem::Problem;
-use crate::eval::Order;
-use crate::machine::{Reg, lanes_of};
-
-/// Lets work that does not pay rest for longer and longer.
-#[derive(Clone, Default)]
-pub(crate) struct Pace {
-    rest: u32,
-    left: u32,
-}
-
-impl Pace {
-    pub fn is_due(&mut self) -> bool {
-        let due = self.left == 0;
-        self.left = self.left.saturating_sub(1);
-        due
-    }
-
-    pub fn record(&mut self, paid: bool, longest: u32) {
-        self.rest = if paid { self.rest / 4 } else { (2 * self.rest + 1).min(longest) };
-        self.left = if paid { 0 } else { self.rest };
-    }
-}
+use crate::search::problem::Problem;
+use crate::search::state::control::{Discarded, Verdict};
+use crate::search::state::pace::Pace;
 
 type Check = (Verdict, fn(&mut Batch<'_>));
 
@@ -85,7 +66,7 @@ impl Stage {
 /// The stages of a task. A stage that propagates or shaves comes before `range::derivatives`.
 fn stages(problem: &Problem<'_>) -> Vec<Stage> {
     use Verdict::{Bound, Concavity, Monotonicity, Newton, Propagation, Range};
-    let (task, rows) = (problem.task, !problem.shape.rows.is_empty());
+    let (task, rows) = (problem.task, !problem.outline.rows.is_empty());
     let mut stages = Vec::new();
     let mut add = |wanted: bool, stage| stages.extend(wanted.then_some(stage));
     let by_values = rows || task.cuts_off();
@@ -156,46 +137,47 @@ impl Strategy {
     /// Puts a batch through the stages. Returns false if it was interrupted on the way.
     pub fn run(
         &mut self,
-        b: &mut Batch<'_>,
+        batch: &mut Batch<'_>,
         interrupted: impl Fn() -> bool,
-        mut marks: Option<&mut Vec<Mark>>,
+        mut record: Option<&mut Vec<Discarded>>,
     ) -> bool {
-        let converging = b.mask(|lane| lane.cell.regular);
+        let converging = batch.mask(|lane| lane.cell.regular);
         for stage in &mut self.stages {
             stage.due = match stage.role {
-                Use::Wide if converging == b.alive => false,
+                Use::Wide if converging == batch.alive => false,
                 Use::Converging if converging != 0 => true,
-                _ => b.lanes.len() <= stage.most_boxes && stage.pace.is_due(),
+                _ => batch.lanes.len() <= stage.most_boxes && stage.pace.is_due(),
             };
         }
         let second_order = self.stages.iter().any(|stage| stage.due && stage.second_order);
-        b.order = if b.problem.task.optimizes() && !second_order {
+        batch.order = if batch.problem.task.optimizes() && !second_order {
             Order::Gradient
         } else {
-            b.problem.order
+            batch.problem.order
         };
         for stage in self.stages.iter_mut().filter(|stage| stage.due) {
             if interrupted() {
                 return false;
             }
-            let before = b.alive.count_ones();
+            let before = batch.alive.count_ones();
             if stage.worth > 0.0 {
-                note_widths(b, &mut self.widths);
+                note_widths(batch, &mut self.widths);
             }
             for &(verdict, check) in &stage.checks {
-                match marks.as_deref_mut() {
-                    Some(marks) => traced(b, check, verdict, marks),
-                    None => check(b),
+                match record.as_deref_mut() {
+                    Some(record) => traced(batch, check, verdict, record),
+                    None => check(batch),
                 }
-                if b.alive == 0 {
+                if batch.alive == 0 {
                     break;
                 }
             }
             if stage.worth > 0.0 {
-                let gain = f64::from(before - b.alive.count_ones()) + narrowing(b, &self.widths);
+                let gain =
+                    f64::from(before - batch.alive.count_ones()) + narrowing(batch, &self.widths);
                 stage.pace.record(gain >= stage.worth * f64::from(before), stage.longest);
             }
-            if b.alive == 0 {
+            if batch.alive == 0 {
                 break;
             }
         }
@@ -203,37 +185,45 @@ impl Strategy {
     }
 }
 
-fn note_widths(b: &Batch<'_>, widths: &mut Vec<f64>) {
-    widths.resize(b.problem.variables * crate::batch::LANES, 0.0);
-    for (reg, widths) in (b.x..).zip(widths.chunks_mut(crate::batch::LANES)) {
-        let column = b.e.m.column(reg);
-        for ((lane, lo), hi) in b.lanes.iter().zip(&column.lo.0).zip(&column.hi.0) {
+fn note_widths(batch: &Batch<'_>, widths: &mut Vec<f64>) {
+    widths.resize(batch.problem.variables * crate::kernels::LANES, 0.0);
+    for (reg, widths) in (batch.x..).zip(widths.chunks_mut(crate::kernels::LANES)) {
+        let column = batch.evaluator.machine.column(reg);
+        for ((lane, lo), hi) in batch.lanes.iter().zip(&column.lo.0).zip(&column.hi.0) {
             widths[usize::from(lane.number)] = hi - lo;
         }
     }
 }
 
 /// The sum of the shares that were taken off the ranges of the boxes that are alive.
-fn narrowing(b: &Batch<'_>, widths: &[f64]) -> f64 {
+fn narrowing(batch: &Batch<'_>, widths: &[f64]) -> f64 {
     let mut gain = 0.0;
-    for (reg, widths) in (b.x..).zip(widths.chunks(crate::batch::LANES)) {
-        let column = b.e.m.column(reg as Reg);
-        for lane in lanes_of(b.alive) {
-            let (now, before) =
-                (column.hi.0[lane] - column.lo.0[lane], widths[usize::from(b.lanes[lane].number)]);
+    for (reg, widths) in (batch.x..).zip(widths.chunks(crate::kernels::LANES)) {
+        let column = batch.evaluator.machine.column(reg as Reg);
+        for lane in lanes_of(batch.alive) {
+            let (now, before) = (
+                column.hi.0[lane] - column.lo.0[lane],
+                widths[usize::from(batch.lanes[lane].number)],
+            );
             gain += if now < before { 1.0 - now / before } else { 0.0 };
         }
     }
     gain
 }
 
-/// Runs a check, and marks the boxes that it discards.
-fn traced(b: &mut Batch<'_>, check: fn(&mut Batch<'_>), verdict: Verdict, marks: &mut Vec<Mark>) {
-    let before: Vec<_> = lanes_of(b.alive)
-        .map(|lane| (b.lanes[lane].number, b.lanes[lane].cell.ranges.clone()))
+/// Runs a check, and records the boxes that it discards.
+fn traced(
+    batch: &mut Batch<'_>,
+    check: fn(&mut Batch<'_>),
+    verdict: Verdict,
+    record: &mut Vec<Discarded>,
+) {
+    let before: Vec<_> = lanes_of(batch.alive)
+        .map(|lane| (batch.lanes[lane].number, batch.lanes[lane].cell.ranges.clone()))
         .collect();
-    check(b);
-    let alive = lanes_of(b.alive).fold(0u32, |alive, lane| alive | 1 << b.lanes[lane].number);
+    check(batch);
+    let alive =
+        lanes_of(batch.alive).fold(0u32, |alive, lane| alive | 1 << batch.lanes[lane].number);
     let discarded = before.into_iter().filter(|(number, _)| alive >> number & 1 == 0);
-    marks.extend(discarded.map(|(_, ranges)| Mark { ranges, verdict }));
+    record.extend(discarded.map(|(_, ranges)| Discarded { ranges, verdict }));
 }

@@ -2,11 +2,12 @@
 
 use super::terms::{self, Term};
 use super::{Choice, Tick, combinations};
-use crate::program::Shape;
-use crate::search::control::Control;
+use crate::program::Outline;
+use crate::search::cells::cell::centre;
 use crate::search::problem::Problem;
-use crate::search::proof::minimizer;
+use crate::search::regions::regions;
 use crate::search::run::Run;
+use crate::search::state::control::Control;
 use crate::{Interval, parallel};
 
 /// With this many groups, each first gets one thread and so many boxes.
@@ -51,6 +52,7 @@ pub(super) fn of(terms: &[Term], variables: usize) -> Vec<Group<'_>> {
 struct Solved {
     choices: Vec<Choice>,
     upper: f64,
+    best: Option<Vec<f64>>,
     complete: bool,
     work: (u64, u64),
 }
@@ -62,20 +64,26 @@ fn solve_one(
     control: &Control,
     tick: &mut dyn FnMut(),
 ) -> Solved {
-    let program = terms::program(&group.terms, &group.variables);
+    let program = terms::Part {
+        terms: &group.terms,
+        variables: &group.variables,
+        library: whole.program.library(),
+    };
     let bounds: Vec<_> = group.variables.iter().map(|&i| whole.start[i]).collect();
-    let shape = Shape::of(&program, bounds.len()).expect("the whole function was accepted");
-    let mut problem = Problem::new(&program, shape, &bounds, whole.task, whole.table);
+    let outline = Outline::of(&program, bounds.len()).expect("the whole function was accepted");
+    let mut problem = Problem::new(&program, outline, &bounds, whole.task, whole.table);
     (problem.tolerance, problem.resolution) = (whole.tolerance / count as f64, whole.resolution);
+    problem.coarse = whole.coarse;
     let mut run = Run::new(&problem, control);
     super::begin(&mut run, &mut |_| tick());
     let stop = run.finish(|_| tick());
-    let regions = minimizer::regions(&mut run, stop).into_iter();
+    let regions = regions(&mut run, stop).into_iter();
     Solved {
         choices: regions
             .map(|(cell, _)| Choice { ranges: cell.ranges.to_vec(), lower: cell.lower })
             .collect(),
         upper: run.shared.upper.get(),
+        best: run.shared.best(),
         complete: stop.is_none(),
         work: (run.boxes(), run.newton_steps()),
     }
@@ -83,7 +91,7 @@ fn solve_one(
 
 /// Replaces the run's start box with the combinations of the groups' regions.
 pub(super) fn solve(run: &mut Run<'_>, groups: &[Group<'_>], tick: &mut Tick<'_>) {
-    let (problem, control) = (run.problem, Control { marks: 0, ..run.control.clone() });
+    let (problem, control) = (run.problem, Control { recorded: 0, ..run.control.clone() });
     let mut solved: Vec<Option<Solved>> = groups.iter().map(|_| None).collect();
     if groups.len() >= SIDE_BY_SIDE.0 && control.box_limit == u64::MAX {
         let brief = Control { threads: Some(1), box_limit: SIDE_BY_SIDE.1, ..control.clone() };
@@ -93,6 +101,7 @@ pub(super) fn solve(run: &mut Run<'_>, groups: &[Group<'_>], tick: &mut Tick<'_>
         solved.iter().flatten().for_each(|solved| run.count(solved.work.0, solved.work.1));
     }
     let (mut lists, mut upper, mut complete) = (Vec::new(), Interval::ZERO, true);
+    let mut best = Some(problem.start.iter().map(|&range| centre(range)).collect::<Vec<_>>());
     for (group, earlier) in groups.iter().zip(solved) {
         let solved = earlier
             .filter(|solved| solved.complete || control.interruption().is_some())
@@ -104,9 +113,16 @@ pub(super) fn solve(run: &mut Run<'_>, groups: &[Group<'_>], tick: &mut Tick<'_>
             });
         upper += Interval::raw(f64::NEG_INFINITY, solved.upper);
         complete &= solved.complete;
+        best = best.zip(solved.best).map(|(mut whole, part)| {
+            group.variables.iter().zip(part).for_each(|(&i, x)| whole[i] = x);
+            whole
+        });
         lists.push((group.variables.as_slice(), solved.choices));
     }
     run.shared.upper.lower(upper.sup());
+    if let Some(best) = best {
+        run.shared.offer(upper.sup(), best.into_iter());
+    }
     let known = run.waiting().map(|root| root.lower).fold(f64::NEG_INFINITY, f64::max);
     let mut cells = combinations(problem.root(), 0.0, &lists);
     cells.iter_mut().for_each(|cell| cell.lower = cell.lower.max(known));

@@ -10,7 +10,7 @@ mod terms;
 mod tree;
 
 use crate::Interval;
-use crate::search::cell::{Cell, least_lower};
+use crate::search::cells::cell::{Cell, least_lower};
 use crate::search::run::Run;
 
 /// The boxes that the ordinary search may try before dynamic programming. Many problems need no more.

@@ -5,9 +5,10 @@
 use std::collections::HashMap;
 
 use smallvec::SmallVec;
+use vopt_graph::Order;
 
 use crate::program::{
-    Argument, Array, Block, Constant, Context, Handle, Literal, Program, Real, Role, Sink,
+    Array, Callee, Constant, Context, Driver, Handle, IDENTITY, Library, Literal, Real, Role, Sink,
 };
 use crate::search::problem::Problem;
 
@@ -16,6 +17,7 @@ enum Operand {
     Double(f64),
     Literal(&'static Literal),
     Maybe(Constant),
+    Given(u32),
     Variable(usize),
     /// A step, and which of its outputs.
     Result(usize, usize),
@@ -24,7 +26,7 @@ enum Operand {
 /// A block on its inputs, or without a block their sum.
 #[derive(Clone)]
 struct Step {
-    block: Option<&'static Block>,
+    block: Option<Callee>,
     inputs: SmallVec<[Operand; 4]>,
 }
 
@@ -55,6 +57,7 @@ impl Recorder<'_> {
             Handle::Double(x) => Operand::Double(x),
             Handle::Literal(literal) => Operand::Literal(literal),
             Handle::Maybe(constant) => Operand::Maybe(constant),
+            Handle::Given(number) => Operand::Given(number),
             Handle::Variable(i) => match self.problem.start[i as usize] {
                 range if range.is_singleton() => Operand::Double(range.inf()),
                 _ => Operand::Variable(i as usize),
@@ -74,7 +77,7 @@ impl Recorder<'_> {
         }
     }
 
-    fn record(&mut self, block: Option<&'static Block>, inputs: &[&Real]) -> Option<usize> {
+    fn record(&mut self, block: Option<Callee>, inputs: &[&Real]) -> Option<usize> {
         self.room = self.room.checked_sub(1)?;
         let inputs: SmallVec<_> = inputs.iter().map(|input| self.operand(input)).collect();
         self.varies.push(inputs.iter().any(|input| self.varies(input)));
@@ -90,7 +93,7 @@ impl Recorder<'_> {
 }
 
 impl Sink for Recorder<'_> {
-    fn run(&mut self, block: &'static Block, inputs: &[&Real], outputs: &mut [Real]) {
+    fn run(&mut self, block: Callee, inputs: &[&Real], outputs: &mut [Real]) {
         let step = self.record(Some(block), inputs);
         for (output, result) in outputs.iter_mut().enumerate() {
             *result = self.handle(step, output);
@@ -102,7 +105,7 @@ impl Sink for Recorder<'_> {
         self.handle(step, 0)
     }
 
-    fn add(&mut self, sum: &Real, block: &'static Block, inputs: &[&Real]) {
+    fn add(&mut self, sum: &Real, block: Callee, inputs: &[&Real]) {
         if let (Some(term), Operand::Result(sum, _)) =
             (self.record(Some(block), inputs), self.operand(sum))
         {
@@ -173,8 +176,9 @@ impl Term {
 
     fn replay(
         &self,
-        cx: &Context<'_>,
-        sum: &crate::program::Sum,
+        sink: &mut dyn Sink,
+        library: &Library,
+        sum: &Real,
         variable: impl Fn(usize) -> Real,
     ) {
         let mut results = Array::<SmallVec<[Real; 1]>>::new();
@@ -182,6 +186,7 @@ impl Term {
             Operand::Double(x) => Real(Handle::Double(x)),
             Operand::Literal(literal) => Real::literal(literal),
             Operand::Maybe(constant) => Real(Handle::Maybe(constant)),
+            Operand::Given(number) => Real(Handle::Given(number)),
             Operand::Variable(i) => variable(i),
             Operand::Result(step, output) => results[step][output].clone(),
         };
@@ -190,32 +195,49 @@ impl Term {
             let inputs: Array<_> = inputs.iter().collect();
             results.push(match step.block {
                 Some(block) if matches!(self.value, Operand::Result(last, 0) if last == index) => {
-                    return cx.add(sum, block, &inputs);
+                    return sink.add(sum, block, &inputs);
                 }
                 Some(block) => {
-                    let mut outputs = smallvec::smallvec![Real::literal(&Literal::Undefined); block.outputs.len()];
-                    cx.run_into(block, &inputs, &mut outputs);
+                    let count = library.code(block, Order::Value).output_count();
+                    let mut outputs = smallvec::smallvec![Real::default(); count];
+                    sink.run(block, &inputs, &mut outputs);
                     outputs
                 }
                 None => {
-                    let inner = cx.sum();
-                    inputs.iter().for_each(|input| cx.add_value(&inner, input));
-                    smallvec::smallvec![inner.close()]
+                    let inner = sink.open();
+                    inputs
+                        .iter()
+                        .for_each(|input| sink.add(&inner, Callee::Generated(&IDENTITY), &[input]));
+                    smallvec::smallvec![inner]
                 }
             });
         }
-        cx.add_value(sum, &real(&results, &self.value));
+        sink.add(sum, Callee::Generated(&IDENTITY), &[&real(&results, &self.value)]);
     }
 }
 
-/// The sum of `terms` as a function of `variables`, which are sorted and include all that they read.
-pub(super) fn program<'t>(terms: &'t [&'t Term], variables: &'t [usize]) -> Program<'t> {
-    Program::new(&[Argument::Slice("x")], move |cx, x| {
-        let sum = cx.sum();
-        let variable = |i| x[variables.binary_search(&i).expect("a variable of the terms")].clone();
-        terms.iter().for_each(|term| term.replay(cx, &sum, variable));
-        cx.output(Role::Objective, &sum.close());
-    })
+/// The sum of some terms, as a program of their own variables.
+pub(super) struct Part<'t> {
+    pub terms: &'t [&'t Term],
+    /// Sorted, and with all that the terms read.
+    pub variables: &'t [usize],
+    /// That of the whole program.
+    pub library: &'t Library,
+}
+
+impl Driver for Part<'_> {
+    fn run(&self, context: &Context<'_>, x: &[Real]) {
+        let sink = &mut **context.sink();
+        let sum = sink.open();
+        let variable =
+            |i| x[self.variables.binary_search(&i).expect("a variable of the terms")].clone();
+        self.terms.iter().for_each(|term| term.replay(sink, self.library, &sum, variable));
+        sink.output(Role::Objective, &sum);
+    }
+
+    fn library(&self) -> &Library {
+        self.library
+    }
 }
 
 /// A list of numbers that is the same for two sums of terms only if they are the same function of
@@ -226,16 +248,13 @@ pub(super) fn form(terms: &[&Term], variables: &[usize]) -> Vec<[u64; 3]> {
         Operand::Literal(literal) => [1, std::ptr::from_ref(literal).addr() as u64, 0],
         Operand::Maybe(constant) => [2, constant as u64, 0],
         Operand::Variable(i) => [3, variables.partition_point(|&other| other < i) as u64, 0],
+        Operand::Given(number) => [8, number.into(), 0],
         Operand::Result(step, output) => [4, step as u64, output as u64],
     };
     let mut form = vec![[5, variables.len() as u64, 0]];
     for term in terms {
         for step in &term.steps {
-            form.push([
-                6,
-                step.block.map_or(0, |block| std::ptr::from_ref(block).addr() as u64),
-                0,
-            ]);
+            form.push([6, step.block.map_or(0, Callee::key), 0]);
             form.extend(step.inputs.iter().map(spelled));
         }
         form.extend([[7, 0, 0], spelled(&term.value)]);
@@ -265,8 +284,9 @@ pub(super) fn of(problem: &Problem<'_>) -> Option<Vec<Term>> {
                 stack.extend(inputs.iter().rev().map(|&term| (term, scalings.clone())));
                 continue;
             };
-            if block.scales && !inputs[1..].iter().any(|input| recorder.varies(input)) {
-                if !std::ptr::eq(*block, &crate::program::IDENTITY) {
+            let scales = problem.program.library().code(*block, Order::Value).scales();
+            if scales && !inputs[1..].iter().any(|input| recorder.varies(input)) {
+                if !block.is_identity() {
                     scalings.push((number, output));
                 }
                 stack.push((inputs[0], scalings));

@@ -12,9 +12,9 @@ use super::expr::inner;
 use super::index::COORDINATES;
 use super::value::{Rust, Value};
 use super::{Lowering, VarId, integer};
-use crate::graph::Id;
 use crate::parse::mentions;
 use crate::shape::Shape;
+use vopt_graph::Id;
 
 pub const ADVANCED: &str = "vopt cannot follow how far this moves a named iterator; call it where \
                             the iterator is made";

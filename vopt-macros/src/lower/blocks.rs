@@ -6,9 +6,9 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 
 use super::{Lowering, Origin};
-use crate::block::Block;
-use crate::functions::Op;
-use crate::graph::{Graph, Id, Node};
+use vopt_graph::Block;
+use vopt_graph::Op;
+use vopt_graph::{Graph, Id, Node};
 
 /// A sum of at most this many inputs stays in one block.
 const MAX_UNSPLIT: usize = 3;
@@ -37,7 +37,9 @@ impl Lowering<'_> {
         match self.graph.node(id) {
             Node::Input(number, _) => format_ident!("__r{number}").into_token_stream(),
             Node::Literal(literal) => {
-                format!("__rt::Real::literal(&{literal})").parse().expect("a literal is valid Rust")
+                format!("__rt::Real::literal(&{})", crate::block::literal(literal))
+                    .parse()
+                    .expect("a literal is valid Rust")
             }
             _ => self.state.held[&id].to_token_stream(),
         }

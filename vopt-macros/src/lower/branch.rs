@@ -12,8 +12,8 @@ use syn::{BinOp, Expr, ExprIf};
 use super::expr::inner;
 use super::value::{Number, Plain, Rust, Value};
 use super::{Lowering, State, Var};
-use crate::graph::Id;
 use crate::shape::Shape;
+use vopt_graph::Id;
 
 pub type Side<'a> = &'a dyn Fn(&mut Lowering<'_>) -> Value;
 

@@ -176,7 +176,7 @@ impl Lowering<'_> {
         }
         match length.cloned().or(self.expected_length.take()) {
             Some(length) => {
-                let zero = self.literal(crate::literal::Literal::exact(0.0));
+                let zero = self.literal(vopt_graph::Literal::exact(0.0));
                 self.repeated(Value::Number(zero), length)
             }
             None => self.zeros(&Type::Path(syn::TypePath { qself: None, path: owner })),

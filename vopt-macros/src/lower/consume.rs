@@ -7,8 +7,8 @@ use super::assign::Place;
 use super::iter::Iter;
 use super::operator::{plus, times};
 use super::value::Value;
-use crate::literal::Literal;
 use crate::shape::{Shape, sequence};
+use vopt_graph::Literal;
 
 impl Lowering<'_> {
     pub(super) fn fold(

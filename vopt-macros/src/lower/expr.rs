@@ -6,8 +6,8 @@ use syn::{Expr, Lit, RangeLimits};
 use super::integer::{self, IntType};
 use super::value::{Range, Value};
 use super::{Lowering, MAX_DEPTH, MAX_WORK};
-use crate::literal::Literal;
 use crate::shape::Shape;
+use vopt_graph::Literal;
 
 /// The longest `[value; n]` whose elements are followed one by one.
 const MAX_REPEAT: u64 = 32;

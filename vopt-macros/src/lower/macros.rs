@@ -10,8 +10,8 @@ use super::Lowering;
 use super::blocks::Role;
 use super::expr::inner;
 use super::value::Value;
-use crate::functions::Op;
 use crate::parse::Kind;
+use vopt_graph::Op;
 
 impl Lowering<'_> {
     pub(super) fn macro_call(&mut self, call: &Macro) -> Value {

@@ -38,8 +38,9 @@ use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
 use syn::{Error, Ident, Path};
 
-use crate::block::{Block, MAX_STEPS};
-use crate::graph::{Graph, Id};
+use vopt_graph::Block;
+
+use crate::block::MAX_STEPS;
 use crate::parse::{Function, Kind};
 use crate::shape::{Shape, bare};
 use crate::source::Source;
@@ -49,6 +50,7 @@ use region::Region;
 use returns::Frame;
 use total::OpenSum;
 use value::{Closure, Rust, Value};
+use vopt_graph::{Graph, Id};
 
 /// The most expressions that are evaluated, counting each inlining and each trial of a loop.
 const MAX_WORK: usize = 1_000_000;
@@ -319,7 +321,7 @@ pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
         if !this.errors.is_empty() {
             break;
         }
-        match block.emit() {
+        match crate::block::emit(&block) {
             Some(block) => blocks += &format!("static __B{index}: __rt::Block = {block};"),
             None => this.errors.push(Error::new(
                 span,

@@ -10,10 +10,10 @@ use syn::{Expr, ExprPath, Ident};
 
 use super::value::{Callable, Number, Plain, Rust, Value};
 use super::{Lowering, Origin, Var, VarId};
-use crate::graph::Node;
-use crate::literal::Literal;
 use crate::shape::{Shape, is_integer};
 use crate::source::Meaning;
+use vopt_graph::Literal;
+use vopt_graph::Node;
 
 pub struct Binding {
     pub name: String,
@@ -102,7 +102,8 @@ impl Lowering<'_> {
         let tokens = match &literal {
             Literal::Exact(bits) => quote!(<f64>::from_bits(#bits)),
             other => {
-                let text: TokenStream = other.to_string().parse().expect("a literal is valid Rust");
+                let text: TokenStream =
+                    crate::block::literal(other).parse().expect("a literal is valid Rust");
                 quote!(__cx.plain(&__rt::Real::literal(&#text)))
             }
         };
@@ -149,7 +150,7 @@ impl Lowering<'_> {
             _ if is_container || owner.starts_with(char::is_uppercase) => None,
             Meaning::Standard(literal) => {
                 let literal: TokenStream =
-                    literal.to_string().parse().expect("a literal is valid Rust");
+                    crate::block::literal(&literal).parse().expect("a literal is valid Rust");
                 Some(quote_spanned!(path.span()=> __rt::Real::standard(&#path, &#literal)))
             }
             Meaning::Unknown => Some(quote_spanned!(path.span()=> __rt::Real::constant(&#path))),

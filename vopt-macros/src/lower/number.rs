@@ -5,11 +5,11 @@ use syn::ExprCast;
 
 use super::value::{Number, Plain, Rust, Value};
 use super::{Lowering, Origin};
-use crate::functions::Op;
-use crate::graph::{Id, Node};
-use crate::literal::Literal;
 use crate::parse::mentions;
 use crate::shape::Shape;
+use vopt_graph::Literal;
+use vopt_graph::Op;
+use vopt_graph::{Id, Node};
 
 impl Lowering<'_> {
     /// An input for an expression that must be a double or a `Real`.
@@ -121,66 +121,14 @@ impl Lowering<'_> {
         }
     }
 
-    fn truncated(&mut self, x: Id) -> Id {
-        let size = self.graph.unary(Op::Abs, x);
-        let (sign, whole) = (self.graph.unary(Op::Signum, x), self.graph.unary(Op::Floor, size));
-        self.graph.binary(Op::Mul, sign, whole)
-    }
-
     /// `a % b`.
     pub(super) fn remainder(&mut self, a: Id, b: Id) -> Id {
-        let quotient = self.graph.binary(Op::Div, a, b);
-        let whole = self.truncated(quotient);
-        let part = self.graph.binary(Op::Mul, b, whole);
-        self.graph.binary(Op::Sub, a, part)
+        self.graph.remainder(a, b)
     }
 
     /// The node for a method of `f64` whose arguments are all numbers.
     pub(super) fn elementary(&mut self, name: &str, arguments: &[Id]) -> Option<Id> {
-        let graph = &mut self.graph;
-        Some(match (name, Op::of_method(name), arguments) {
-            (_, Some((op, 0)), &[x]) => graph.unary(op, x),
-            (_, Some((op, 1)), &[x, y]) => graph.binary(op, x, y),
-            ("min", _, &[x, y]) => graph.binary(Op::Min, x, y),
-            ("max", _, &[x, y]) => graph.binary(Op::Max, x, y),
-            ("clamp", _, &[x, low, high]) => {
-                let raised = graph.binary(Op::Max, x, low);
-                graph.binary(Op::Min, raised, high)
-            }
-            ("mul_add", _, &[x, factor, term]) => {
-                let product = graph.binary(Op::Mul, x, factor);
-                graph.binary(Op::Add, product, term)
-            }
-            ("log", _, &[x, base]) => {
-                let [x, base] = [x, base].map(|y| graph.unary(Op::Ln, y));
-                graph.binary(Op::Div, x, base)
-            }
-            ("copysign", _, &[x, y]) => {
-                let (size, sign) = (graph.unary(Op::Abs, x), graph.unary(Op::Signum, y));
-                graph.binary(Op::Mul, size, sign)
-            }
-            ("to_radians" | "to_degrees", _, &[x]) => {
-                let (pi, half_turn) =
-                    (graph.insert(Node::Literal(Literal::Named("PI"))), graph.exact(180.0));
-                let (to, from) =
-                    if name == "to_radians" { (pi, half_turn) } else { (half_turn, pi) };
-                let factor = graph.binary(Op::Div, to, from);
-                graph.binary(Op::Mul, x, factor)
-            }
-            ("trunc", _, &[x]) => self.truncated(x),
-            ("fract", _, &[x]) => {
-                let whole = self.truncated(x);
-                self.graph.binary(Op::Sub, x, whole)
-            }
-            ("rem_euclid", _, &[x, y]) => {
-                let size = graph.unary(Op::Abs, y);
-                let quotient = graph.binary(Op::Div, x, size);
-                let whole = graph.unary(Op::Floor, quotient);
-                let part = graph.binary(Op::Mul, size, whole);
-                graph.binary(Op::Sub, x, part)
-            }
-            _ => return None,
-        })
+        self.graph.call(name, arguments)
     }
 
     /// Whether `f64` has this method, with `count` arguments after `self`, and vopt follows it.

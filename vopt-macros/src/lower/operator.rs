@@ -6,8 +6,8 @@ use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
 
 use super::value::{Number, Plain, Rust, Total, Value};
 use super::{Lowering, integer};
-use crate::functions::Op;
 use crate::shape::Shape;
+use vopt_graph::Op;
 
 /// The operator of a compound assignment.
 fn compounded(op: BinOp) -> Option<BinOp> {

@@ -13,10 +13,10 @@ use syn::{Block, Expr, ExprForLoop, Ident, Label, Lifetime};
 use super::total::OpenSum;
 use super::value::{Plain, Rust, Total, Value};
 use super::{Lowering, MAX_WORK, Origin, VarId};
-use crate::functions::Op;
-use crate::graph::{Id, Node};
 use crate::parse::mentions;
 use crate::shape::Shape;
+use vopt_graph::Op;
+use vopt_graph::{Id, Node};
 
 /// The most times that a body is evaluated to find its plan.
 const MAX_TRIALS: usize = 24;

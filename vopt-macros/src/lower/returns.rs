@@ -11,8 +11,8 @@ use syn::spanned::Spanned;
 use super::region::Body;
 use super::value::Value;
 use super::{Lowering, VarId};
-use crate::graph::Id;
 use crate::parse::mentions;
+use vopt_graph::Id;
 
 /// A function or a closure with a `return`.
 pub struct Frame {

@@ -5,8 +5,8 @@ use quote::{quote, quote_spanned};
 
 use super::value::{Range, Rust, Value};
 use super::{Lowering, Origin};
-use crate::graph::{Id, Node};
 use crate::shape::Shape;
+use vopt_graph::{Id, Node};
 
 /// A value in the Rust type of a shape, but for the nodes that it waits for.
 enum Stored {

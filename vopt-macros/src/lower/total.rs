@@ -4,8 +4,8 @@ use syn::Ident;
 
 use super::value::{Total, Value};
 use super::{Lowering, VarId};
-use crate::functions::Op;
-use crate::graph::{Id, Node};
+use vopt_graph::Op;
+use vopt_graph::{Id, Node};
 
 #[derive(Clone)]
 pub struct OpenSum {

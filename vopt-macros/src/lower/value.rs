@@ -11,8 +11,8 @@ use super::integer::IntType;
 use super::iter::Iter;
 use super::names::Scope;
 use super::{Lowering, Origin, VarId};
-use crate::graph::{Id, Node};
 use crate::shape::Shape;
+use vopt_graph::{Id, Node};
 
 /// The most operations in the expression for a plain result.
 const MAX_PLAIN: usize = 48;

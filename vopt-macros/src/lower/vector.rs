@@ -6,8 +6,8 @@ use syn::{BinOp, Type};
 use super::Lowering;
 use super::operator::{plus, times};
 use super::value::{Rust, Value};
-use crate::literal::Literal;
 use crate::shape::{Length, Shape, sequence};
+use vopt_graph::Literal;
 
 const MATRIX: &str = "a matrix can only be indexed, or multiply a vector; compute this outside, \
                       or loop over `m[(i, j)]`";

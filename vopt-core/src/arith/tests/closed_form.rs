@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::{Subject, check, span, subjects};
 use crate::Interval;
-use crate::batch::Op::{self, *};
+use crate::kernels::Op::{self, *};
 
 const INF: f64 = f64::INFINITY;
 const SMALLEST: f64 = 5e-324;

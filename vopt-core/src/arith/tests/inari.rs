@@ -3,9 +3,9 @@
 use super::inputs::inputs;
 use super::{FUNCTIONS, Subject, allowance, check, excess, span};
 use crate::Interval;
-use crate::batch::Op::{self, *};
-use crate::batch::inari::TABLE;
-use crate::batch::{self, Column, LANES, Operands};
+use crate::kernels::Op::{self, *};
+use crate::kernels::inari::TABLE;
+use crate::kernels::{self, Column, LANES, Operands};
 use crate::testing::{interval, seeded};
 
 /// inari lacks these, so its table does not give the tightest result.
@@ -54,7 +54,7 @@ fn kernels_that_are_not_methods_match_inari() {
         }
         let (at, mut theirs) = (Operands { to: 0, a: 1, b: 2 }, start);
         assert_eq!(TABLE.kernels[op as usize](&mut theirs, at, LANES), 0);
-        for table in batch::available() {
+        for table in kernels::available() {
             let mut ours = start;
             assert_eq!(table.kernels[op as usize](&mut ours, at, LANES), 0);
             for (index, lane) in (0..3).flat_map(|index| (0..LANES).map(move |lane| (index, lane)))

@@ -4,7 +4,7 @@ use rand::Rng;
 
 use super::{Arguments, is_binary};
 use crate::Interval;
-use crate::batch::Op;
+use crate::kernels::Op;
 use crate::testing::{SPECIAL, interval, pick, scaled, seeded};
 
 pub(super) const EXPONENTS: [i32; 20] =

@@ -2,7 +2,7 @@
 
 use super::{allowance, check, excess};
 use crate::Interval;
-use crate::batch::Op::{self, *};
+use crate::kernels::Op::{self, *};
 use crate::testing::itl::{self, Case, Value};
 
 #[rustfmt::skip]

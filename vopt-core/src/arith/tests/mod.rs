@@ -10,7 +10,7 @@ mod itf1788;
 mod mpfr;
 
 use crate::Interval;
-use crate::batch::{self, Column, LANES, Op, Operands, Table};
+use crate::kernels::{self, Column, LANES, Op, Operands, Table};
 
 /// The two arguments of an operation. One that takes a single argument ignores the second.
 type Arguments = (Interval, Interval);
@@ -23,7 +23,7 @@ enum Subject {
 }
 
 fn subjects() -> impl Iterator<Item = Subject> {
-    batch::available().map(Subject::Kernels).chain([Subject::Scalar])
+    kernels::available().map(Subject::Kernels).chain([Subject::Scalar])
 }
 
 impl Subject {

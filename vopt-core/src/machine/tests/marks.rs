@@ -7,8 +7,8 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::{Machine, Second, calls, evaluate, tables};
 use crate::Interval;
-use crate::batch::LANES;
-use crate::batch::Op::{self, *};
+use crate::kernels::LANES;
+use crate::kernels::Op::{self, *};
 
 /// NaN where the function is undefined.
 fn plain((op, second): (Op, Second), [x, y]: [f64; 2]) -> f64 {

@@ -6,7 +6,7 @@ mod reverse;
 
 use super::{Machine, Reg};
 use crate::Interval;
-use crate::batch::{self, Op, Op::*, Table};
+use crate::kernels::{self, Op, Op::*, Table};
 
 /// The operations that a user's function is made of, by their number of arguments. The second
 /// argument of [`Powi`] is a constant.
@@ -19,9 +19,9 @@ const UNARY: [Op; 32] = [
 const BINARY: [Op; 9] = [Add, Sub, Mul, Div, Min, Max, Powf, Atan2, Hypot];
 
 fn tables() -> impl Iterator<Item = &'static Table> {
-    let tables = batch::available();
+    let tables = kernels::available();
     #[cfg(feature = "inari")]
-    let tables = tables.chain([&batch::inari::TABLE]);
+    let tables = tables.chain([&kernels::inari::TABLE]);
     tables
 }
 

@@ -2,7 +2,7 @@
 
 use super::tables;
 use crate::Interval;
-use crate::batch::{LANES, Op};
+use crate::kernels::{LANES, Op};
 use crate::machine::Machine;
 use crate::testing::{around, double, interval, scaled, seeded};
 

@@ -4,8 +4,8 @@ use rand::Rng;
 
 use super::{Machine, Second, calls, evaluate, tables};
 use crate::Interval;
-use crate::batch::Op::{self, *};
-use crate::batch::{LANES, Table};
+use crate::kernels::Op::{self, *};
+use crate::kernels::{LANES, Table};
 use crate::testing::itl::{self, Case};
 use crate::testing::{Random, around, double, pick, scaled, seeded};
 
@@ -38,7 +38,7 @@ fn is_idle(table: &Table, op: Op) -> bool {
 
 /// Points where the operation is defined, each with an enclosure of its value.
 fn solutions(random: &mut Random, call: (Op, Second)) -> Vec<([f64; 2], Interval)> {
-    let mut m = Machine::new(&crate::lanes::portable::TABLE, None);
+    let mut m = Machine::new(&crate::kernels::PORTABLE, None);
     let points: Vec<_> =
         (0..random.random_range(1..=LANES)).map(|_| [double(random), double(random)]).collect();
     let boxes: Vec<_> = points.iter().map(|point| point.map(Interval::point)).collect();

@@ -5,12 +5,12 @@
 
 use super::simplex::Simplex;
 use crate::Interval;
-use crate::batch::{LANES, Op};
-use crate::eval::Jet;
+use crate::evaluator::Jet;
+use crate::kernels::{LANES, Op};
 use crate::machine::{Machine, Reg, lanes_of};
 use crate::program::Role;
 use crate::search::batch::Batch;
-use crate::search::cell;
+use crate::search::cells::cell;
 
 /// The most entries in the tableau of one box.
 const MAX_TABLEAU: usize = 40_000;
@@ -47,22 +47,24 @@ impl Relaxation {
 
     /// Solves it for the rows that are `active` in the lane. Returns a guess of the objective at its
     /// solution, or ∞ if it has none.
-    fn solve(&mut self, b: &Batch<'_>, lane: usize, active: &[u32]) -> Option<f64> {
-        let (m, count) = (&b.e.m, b.problem.variables);
+    fn solve(&mut self, batch: &Batch<'_>, lane: usize, active: &[u32]) -> Option<f64> {
+        let (m, count) = (&batch.evaluator.machine, batch.problem.variables);
         self.frame.clear();
         self.frame.extend((0..count as Reg).map(|i| {
-            let range = m.get(b.x + i, lane);
+            let range = m.get(batch.x + i, lane);
             let radius = 0.5 * (range.sup() - range.inf());
-            (radius, range.inf() + radius - m.get(b.centre + i, lane).inf())
+            (radius, range.inf() + radius - m.get(batch.centre + i, lane).inf())
         }));
-        let (value, _) = self.line(m, lane, &b.over.objective, &b.at.objective)?;
+        let (value, _) = self.line(m, lane, &batch.over.objective, &batch.at.objective)?;
         std::mem::swap(&mut self.cost, &mut self.slopes);
         self.simplex.begin(&self.cost);
         self.rows.clear();
         for row in (0..active.len()).filter(|&row| active[row] >> lane & 1 == 1) {
-            if let Some((value, error)) = self.line(m, lane, &b.over.rows[row], &b.at.rows[row]) {
+            if let Some((value, error)) =
+                self.line(m, lane, &batch.over.rows[row], &batch.at.rows[row])
+            {
                 // Part of the error is allowed for; all of it would hide the multipliers of wide boxes.
-                let least = match b.problem.shape.rows[row] {
+                let least = match batch.problem.outline.rows[row] {
                     Role::Equality => -value - 0.5 * error,
                     _ => f64::NEG_INFINITY,
                 };
@@ -86,44 +88,44 @@ impl Relaxation {
         })
     }
 
-    fn solution(&self, b: &Batch<'_>, lane: usize) -> Vec<f64> {
+    fn solution(&self, batch: &Batch<'_>, lane: usize) -> Vec<f64> {
         let place = |(reg, t): (Reg, &f64)| {
-            let range = b.e.m.get(reg, lane);
+            let range = batch.evaluator.machine.get(reg, lane);
             0.5 * ((1.0 - t) * range.inf() + (1.0 + t) * range.sup())
         };
-        (b.x..).zip(&self.simplex.solution).map(place).collect()
+        (batch.x..).zip(&self.simplex.solution).map(place).collect()
     }
 }
 
 /// Makes the Lagrangian that the mean-value and the quadratic bound then use.
-pub fn combine(b: &mut Batch<'_>) {
-    let active: Vec<_> = b.active_rows().map(|(_, _, active)| active).collect();
-    let (roles, mut relaxation) = (&b.problem.shape.rows, Relaxation::default());
-    let mut multipliers = vec![[0.0; LANES]; b.over.rows.len()];
-    let (mut weighted, mut lowest) = (!0, b.shared.upper.get());
+pub fn combine(batch: &mut Batch<'_>) {
+    let active: Vec<_> = batch.active_rows().map(|(_, _, active)| active).collect();
+    let (roles, mut relaxation) = (&batch.problem.outline.rows, Relaxation::default());
+    let mut multipliers = vec![[0.0; LANES]; batch.over.rows.len()];
+    let (mut weighted, mut lowest) = (!0, batch.shared.upper.get());
     for lane in
-        lanes_of(active.iter().fold(0, |any, lanes| any | lanes) & b.over.marks.continuous())
+        lanes_of(active.iter().fold(0, |any, lanes| any | lanes) & batch.over.marks.continuous())
     {
-        let Some(guess) = relaxation.solve(b, lane, &active) else { continue };
+        let Some(guess) = relaxation.solve(batch, lane, &active) else { continue };
         relaxation.multipliers(roles).for_each(|(row, factor)| multipliers[row][lane] = factor);
         if guess == f64::INFINITY {
             weighted &= !(1 << lane);
         } else if guess < lowest {
             lowest = guess;
             let rows = relaxation.multipliers(roles).map(|(row, _)| row).collect();
-            b.promising = Some((relaxation.solution(b, lane), rows));
+            batch.promising = Some((relaxation.solution(batch, lane), rows));
         }
     }
-    let (m, sum) = (&mut b.e.m, &mut b.lagrangian);
+    let (m, sum) = (&mut batch.evaluator.machine, &mut batch.lagrangian);
     let (factor, lanes) = (m.scratch(), m.lanes());
     (sum.weighted, sum.current) = (weighted, true);
     for jet in [&mut sum.over, &mut sum.at] {
         jet.clear(m);
     }
     let weights = std::array::from_fn(|lane| f64::from(weighted >> lane & 1));
-    let parts = b.over.rows.iter().zip(&b.at.rows).zip(&multipliers);
+    let parts = batch.over.rows.iter().zip(&batch.at.rows).zip(&multipliers);
     for ((over, at), factors) in
-        [((&b.over.objective, &b.at.objective), &weights)].into_iter().chain(parts)
+        [((&batch.over.objective, &batch.at.objective), &weights)].into_iter().chain(parts)
     {
         if factors.iter().any(|&factor| factor != 0.0) {
             m.load(factor, factors[..lanes].iter().map(|&factor| Interval::point(factor)));

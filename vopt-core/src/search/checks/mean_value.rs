@@ -1,10 +1,11 @@
 //! The mean-value form, F(x) ∈ F(c) + J (x − c), as a bound and to narrow each variable.
 
-use crate::batch::Op;
-use crate::eval::Jet;
+use super::range::range_of;
+use crate::evaluator::Jet;
+use crate::kernels::Op;
 use crate::machine::{Machine, Reg, ZERO};
 use crate::search::batch::Batch;
-use crate::search::cell::Few;
+use crate::search::cells::cell::Few;
 
 /// The function whose values bound the objective from below at feasible points.
 pub(super) struct Merit<'b> {
@@ -28,9 +29,9 @@ impl Batch<'_> {
         self.raise(values, lanes & weighted);
         let ceiling = self.ceiling();
         if weighted != !0 {
-            self.discard(lanes & !weighted & self.e.m.positive(values));
-            let ceiling = self.e.m.calc1(Op::Identity, ceiling);
-            self.e.m.blend(ceiling, crate::machine::NOT_POSITIVE, !weighted);
+            self.discard(lanes & !weighted & self.evaluator.machine.positive(values));
+            let ceiling = self.evaluator.machine.calc1(Op::Identity, ceiling);
+            self.evaluator.machine.blend(ceiling, crate::machine::NOT_POSITIVE, !weighted);
             return ceiling;
         }
         ceiling
@@ -50,60 +51,60 @@ fn expand(m: &mut Machine, value: Reg, slopes: &[(u32, Reg)], offsets: &[Reg]) -
 
 /// Narrows each variable to where the form can lie in `range`.
 fn solve(
-    b: &mut Batch<'_>,
+    batch: &mut Batch<'_>,
     slopes: &[(u32, Reg)],
     (terms, sum): (Few<Reg>, Reg),
     range: Reg,
     lanes: u32,
 ) {
-    let room = b.e.m.calc(Op::Sub, range, sum);
+    let room = batch.evaluator.machine.calc(Op::Sub, range, sum);
     for (&(i, slope), term) in slopes.iter().zip(terms) {
-        let m = &mut b.e.m;
-        let lanes = lanes & b.alive & !m.holds_zero(slope);
+        let m = &mut batch.evaluator.machine;
+        let lanes = lanes & batch.alive & !m.holds_zero(slope);
         if lanes != 0 {
             let position = m.position();
             let share = m.calc(Op::Share, term, room);
             let offset = m.calc(Op::Div, share, slope);
-            let image = m.calc(Op::Add, b.centre + i, offset);
-            b.narrow(i as usize, image, lanes);
-            b.e.m.release(position);
+            let image = m.calc(Op::Add, batch.centre + i, offset);
+            batch.narrow(i as usize, image, lanes);
+            batch.evaluator.machine.release(position);
         }
     }
 }
 
-pub fn objective(b: &mut Batch<'_>) {
-    let (lanes, offsets) = (b.alive & b.over.marks.continuous(), b.offsets());
-    let merit = b.merit();
+pub fn objective(batch: &mut Batch<'_>) {
+    let (lanes, offsets) = (batch.alive & batch.over.marks.continuous(), batch.offsets());
+    let merit = batch.merit();
     let (value, slopes) = (merit.at.value, Few::from_slice(merit.over.first.entries()));
-    let form = expand(&mut b.e.m, value, &slopes, &offsets);
-    let range = b.raise_merit(form.1, lanes);
-    solve(b, &slopes, form, range, lanes);
+    let form = expand(&mut batch.evaluator.machine, value, &slopes, &offsets);
+    let range = batch.raise_merit(form.1, lanes);
+    solve(batch, &slopes, form, range, lanes);
 }
 
 /// For each constraint or equation.
-pub fn rows(b: &mut Batch<'_>) {
-    let offsets = b.offsets();
-    for (row, &role) in b.problem.shape.rows.iter().enumerate() {
-        let (m, over) = (&mut b.e.m, &b.over.rows[row]);
-        let lanes = b.alive & m.marks(over.value).continuous() & !m.negative(over.value);
+pub fn rows(batch: &mut Batch<'_>) {
+    let offsets = batch.offsets();
+    for (row, &role) in batch.problem.outline.rows.iter().enumerate() {
+        let (m, over) = (&mut batch.evaluator.machine, &batch.over.rows[row]);
+        let lanes = batch.alive & m.marks(over.value).continuous() & !m.negative(over.value);
         if lanes == 0 {
             continue;
         }
         let (position, slopes) = (m.position(), Few::from_slice(over.first.entries()));
-        let form = expand(m, b.at.rows[row].value, &slopes, &offsets);
-        let range = role.range();
-        b.alive &= !(lanes & (m.below(form.1, range) | m.below(range, form.1)));
-        solve(b, &slopes, form, range, lanes);
-        b.e.m.release(position);
+        let form = expand(m, batch.at.rows[row].value, &slopes, &offsets);
+        let range = range_of(role);
+        batch.alive &= !(lanes & (m.below(form.1, range) | m.below(range, form.1)));
+        solve(batch, &slopes, form, range, lanes);
+        batch.evaluator.machine.release(position);
     }
 }
 
 /// Sharpens the objective's gradient by its own mean-value form. It then holds over the narrowed
 /// boxes only, so this comes after every check that expands around the centres by the gradient.
-pub fn gradient(b: &mut Batch<'_>) {
-    let offsets = b.offsets();
-    let (m, over) = (&mut b.e.m, &b.over.objective);
-    let lanes = b.alive & m.marks(over.value).smooth();
+pub fn gradient(batch: &mut Batch<'_>) {
+    let offsets = batch.offsets();
+    let (m, over) = (&mut batch.evaluator.machine, &batch.over.objective);
+    let lanes = batch.alive & m.marks(over.value).smooth();
     let mut forms = Few::from_elem(ZERO, offsets.len());
     for &((i, j), entry) in over.second.entries() {
         m.accumulate(&mut forms[i as usize], entry, offsets[j as usize]);
@@ -112,17 +113,17 @@ pub fn gradient(b: &mut Batch<'_>) {
         }
     }
     for &(i, slope) in over.first.entries() {
-        let form = m.calc(Op::Add, forms[i as usize], b.at.objective.first.get(i));
+        let form = m.calc(Op::Add, forms[i as usize], batch.at.objective.first.get(i));
         // The derivative by a variable that is held still may not exist.
-        m.meet(slope, form, lanes & m.marks(b.x + i).varies);
+        m.meet(slope, form, lanes & m.marks(batch.x + i).varies);
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::batch::LANES;
+    use crate::kernels::LANES;
     use crate::search::problem::Task;
-    use crate::search::shared::Shared;
+    use crate::search::state::shared::Shared;
 
     use super::*;
 
@@ -136,11 +137,14 @@ mod tests {
         let problem = search.problem(Task::Minimum).unwrap();
         shared.upper.lower(-5.0);
         for weighted in [0, 2] {
-            let mut b = Batch::new(&problem, &shared);
-            b.load(vec![problem.root(); LANES].into_iter());
-            (b.lagrangian.current, b.lagrangian.weighted) = (true, weighted);
-            let range = b.raise_merit(ZERO, !0);
-            assert_eq!((b.alive, b.e.m.get(range, 0).sup()), (!weighted, 0.0));
+            let mut batch = Batch::new(&problem, &shared);
+            batch.load(vec![problem.root(); LANES].into_iter());
+            (batch.lagrangian.current, batch.lagrangian.weighted) = (true, weighted);
+            let range = batch.raise_merit(ZERO, !0);
+            assert_eq!(
+                (batch.alive, batch.evaluator.machine.get(range, 0).sup()),
+                (!weighted, 0.0)
+            );
         }
     }
 }

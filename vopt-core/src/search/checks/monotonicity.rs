@@ -1,30 +1,31 @@
 //! Where the objective falls along a variable and no constraint is in the way, a minimizer lies on
 //! the face that it falls toward. With constraints, this is the sign test on Fritz John's conditions.
 
-use crate::batch::Op;
+use crate::kernels::Op;
 use crate::machine::{Reg, ZERO};
 use crate::program::Role;
 use crate::search::batch::Batch;
 
-pub fn check(b: &mut Batch<'_>) {
-    for index in 0..b.over.objective.first.entries().len() {
-        let (variable, slope) = b.over.objective.first.entries()[index];
-        let lanes = b.alive & b.over.marks.continuous() & b.moving(variable as usize);
-        let (rising, falling) = (b.e.m.positive(slope), b.e.m.negative(slope));
-        descend(b, variable, lanes & rising, true);
-        descend(b, variable, lanes & falling, false);
+pub fn check(batch: &mut Batch<'_>) {
+    for index in 0..batch.over.objective.first.entries().len() {
+        let (variable, slope) = batch.over.objective.first.entries()[index];
+        let lanes = batch.alive & batch.over.marks.continuous() & batch.moving(variable as usize);
+        let (rising, falling) =
+            (batch.evaluator.machine.positive(slope), batch.evaluator.machine.negative(slope));
+        descend(batch, variable, lanes & rising, true);
+        descend(batch, variable, lanes & falling, false);
     }
 }
 
 /// In `lanes`, the objective falls as the variable goes `down`, or else up.
-fn descend(b: &mut Batch<'_>, variable: u32, mut lanes: u32, down: bool) {
+fn descend(batch: &mut Batch<'_>, variable: u32, mut lanes: u32, down: bool) {
     if lanes == 0 {
         return;
     }
-    let m = &b.e.m;
+    let m = &batch.evaluator.machine;
     // Where the way goes on past the face, even the face holds no minimizer.
-    let mut beyond = b.over.marks.smooth();
-    for (role, jet, active) in b.active_rows() {
+    let mut beyond = batch.over.marks.smooth();
+    for (role, jet, active) in batch.active_rows() {
         let slope = jet.first.get(variable);
         if slope != ZERO {
             let (may_rise, may_fall) = (m.may_be_positive(slope), m.may_be_negative(slope));
@@ -34,11 +35,14 @@ fn descend(b: &mut Batch<'_>, variable: u32, mut lanes: u32, down: bool) {
             beyond &= !active | helps;
         }
     }
-    let (x, start) = (m.column(b.x + variable as Reg), m.column(b.start + variable as Reg));
+    let (x, start) = (m.column(batch.x + variable as Reg), m.column(batch.start + variable as Reg));
     beyond &= if down { m.rows_below(&start.lo, &x.lo) } else { m.rows_below(&x.hi, &start.hi) };
-    b.discard(lanes & beyond);
-    if lanes & b.alive != 0 {
-        let face = b.e.m.calc1(if down { Op::LowEnd } else { Op::HighEnd }, b.x + variable as Reg);
-        b.narrow(variable as usize, face, lanes);
+    batch.discard(lanes & beyond);
+    if lanes & batch.alive != 0 {
+        let face = batch
+            .evaluator
+            .machine
+            .calc1(if down { Op::LowEnd } else { Op::HighEnd }, batch.x + variable as Reg);
+        batch.narrow(variable as usize, face, lanes);
     }
 }

@@ -1,32 +1,36 @@
 //! Interval Newton steps as checks.
 
-use crate::batch::Op;
+use crate::kernels::Op;
 use crate::machine::{ONE, Reg, ZERO};
 use crate::search::batch::Batch;
-use crate::search::cell::Few;
+use crate::search::cells::cell::Few;
 use crate::search::newton::Operator;
 
 /// For the zeros of the task's equations.
-pub fn zeros(b: &mut Batch<'_>) {
-    b.newton(Operator::GaussSeidel, !0);
+pub fn zeros(batch: &mut Batch<'_>) {
+    batch.newton(Operator::GaussSeidel, !0);
 }
 
 /// For minimizers. A variable whose derivative need not vanish becomes a parameter.
-pub fn minimizers(b: &mut Batch<'_>) {
-    b.linearize();
-    let unhindered = b.unhindered();
+pub fn minimizers(batch: &mut Batch<'_>) {
+    batch.linearize();
+    let unhindered = batch.unhindered();
     let held: Few<_> =
-        b.problem.unknowns.iter().map(|&i| !(unhindered[i] & b.interior(i))).collect();
+        batch.problem.unknowns.iter().map(|&i| !(unhindered[i] & batch.interior(i))).collect();
     let mut lanes = held.iter().fold(0, |lanes, held| lanes | !held);
     // The costly step seldom narrows a box where the function may be concave along an axis.
     if held.len() > 2 {
-        for (&i, held) in b.problem.unknowns.iter().zip(&held) {
-            lanes &= held | b.e.m.positive(b.over.objective.second.get((i as u32, i as u32)));
+        for (&i, held) in batch.problem.unknowns.iter().zip(&held) {
+            lanes &= held
+                | batch
+                    .evaluator
+                    .machine
+                    .positive(batch.over.objective.second.get((i as u32, i as u32)));
         }
     }
     if lanes != 0 {
-        b.hold(&held);
-        b.newton(Operator::GaussSeidel, lanes);
+        batch.hold(&held);
+        batch.newton(Operator::GaussSeidel, lanes);
     }
 }
 
@@ -38,7 +42,7 @@ impl Batch<'_> {
         if held.iter().all(|held| held & lanes == 0) {
             return;
         }
-        let m = &mut self.e.m;
+        let m = &mut self.evaluator.machine;
         let mut still = Few::with_capacity(held.len());
         for (place, &i) in self.problem.unknowns.iter().enumerate() {
             let back = m.calc(Op::Sub, self.centre + i as Reg, self.x + i as Reg);
@@ -64,29 +68,30 @@ impl Batch<'_> {
 
 /// Where the objective is strictly convex along a variable, a minimizer has that variable at the
 /// zero of its derivative, or else at the end of its start range that is nearest to that zero.
-pub fn coordinates(b: &mut Batch<'_>) {
-    b.linearize();
-    let (unhindered, offsets, unknowns) = (b.unhindered(), b.offsets(), &b.problem.unknowns);
+pub fn coordinates(batch: &mut Batch<'_>) {
+    batch.linearize();
+    let (unhindered, offsets, unknowns) =
+        (batch.unhindered(), batch.offsets(), &batch.problem.unknowns);
     for (place, &i) in unknowns.iter().enumerate() {
-        let (m, row) = (&mut b.e.m, &b.linear.rows[place]);
+        let (m, row) = (&mut batch.evaluator.machine, &batch.linear.rows[place]);
         let pivot = row.iter().find(|entry| entry.0 == place).map_or(ZERO, |entry| entry.1);
-        let lanes = b.alive & unhindered[i] & m.positive(pivot);
+        let lanes = batch.alive & unhindered[i] & m.positive(pivot);
         if lanes == 0 {
             continue;
         }
         let (position, reg) = (m.position(), i as Reg);
-        let image = m.calc1(Op::Identity, b.linear.residuals[place]);
+        let image = m.calc1(Op::Identity, batch.linear.residuals[place]);
         for &(j, entry) in row.iter().filter(|entry| entry.0 != place) {
             m.set(Op::AddMul, image, entry, offsets[unknowns[j]]);
         }
         m.set(Op::Div, image, image, pivot);
-        m.set(Op::Sub, image, b.centre + reg, image);
+        m.set(Op::Sub, image, batch.centre + reg, image);
         for (end, clamp) in [(Op::LowEnd, Op::Max), (Op::HighEnd, Op::Min)] {
-            let end = m.calc1(end, b.start + reg);
+            let end = m.calc1(end, batch.start + reg);
             m.set(clamp, image, image, end);
         }
-        b.narrow(i, image, lanes);
-        b.e.m.set(Op::Sub, offsets[i], b.x + reg, b.centre + reg);
-        b.e.m.release(position);
+        batch.narrow(i, image, lanes);
+        batch.evaluator.machine.set(Op::Sub, offsets[i], batch.x + reg, batch.centre + reg);
+        batch.evaluator.machine.release(position);
     }
 }

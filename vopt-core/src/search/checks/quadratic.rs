@@ -6,10 +6,10 @@
 //! completed one variable after another: that follows a narrow valley.
 
 use crate::Interval;
-use crate::batch::Op;
+use crate::kernels::Op;
 use crate::machine::{HALF, Machine, Reg, ZERO};
 use crate::search::batch::Batch;
-use crate::search::cell::Few;
+use crate::search::cells::cell::Few;
 
 /// The most variables for which squares are completed.
 const MAX_DENSE: usize = 10;
@@ -116,12 +116,12 @@ impl Form {
     }
 }
 
-pub fn check(b: &mut Batch<'_>) {
-    let mut lanes = b.alive & b.over.marks.smooth();
+pub fn check(batch: &mut Batch<'_>) {
+    let mut lanes = batch.alive & batch.over.marks.smooth();
     if lanes == 0 {
         return;
     }
-    let (ranges, merit, count) = (b.offsets(), b.merit(), b.problem.variables as u32);
+    let (ranges, merit, count) = (batch.offsets(), batch.merit(), batch.problem.variables as u32);
     let off_diagonal = merit.over.second.entries().iter().filter(|((i, j), _)| i != j);
     let mut form = Form {
         value: merit.at.value,
@@ -129,7 +129,7 @@ pub fn check(b: &mut Batch<'_>) {
         diagonal: (0..count).map(|i| merit.over.second.get((i, i))).collect(),
         cross: off_diagonal.map(|&((i, j), entry)| (i as usize, j as usize, entry)).collect(),
     };
-    let m = &mut b.e.m;
+    let m = &mut batch.evaluator.machine;
     let tiny = m.constant(Interval::point(1e-150));
     let radii = ranges.iter().map(|&range| {
         let radius = m.calc1(Op::Abs, range);
@@ -139,12 +139,12 @@ pub fn check(b: &mut Batch<'_>) {
     });
     let offsets = Offsets { radii: radii.collect(), ranges };
     let least = offsets.least(m, &form, 0);
-    b.raise_merit(least, lanes);
-    if form.cross.is_empty() || form.linear.len() > MAX_DENSE || lanes & b.alive == 0 {
+    batch.raise_merit(least, lanes);
+    if form.cross.is_empty() || form.linear.len() > MAX_DENSE || lanes & batch.alive == 0 {
         return;
     }
 
-    let m = &mut b.e.m;
+    let m = &mut batch.evaluator.machine;
     let mut spreads = form.cross.clone();
     for (entry, spread) in form.cross.iter_mut().zip(&mut spreads) {
         entry.2 = m.calc1(Op::Mid, entry.2);
@@ -156,16 +156,18 @@ pub fn check(b: &mut Batch<'_>) {
         .chain([&mut form.value])
         .for_each(|reg| *reg = m.calc1(Op::Identity, *reg));
     for k in 0..form.linear.len() - 1 {
-        lanes &= b.alive & b.e.m.positive(form.diagonal[k]);
+        lanes &= batch.alive & batch.evaluator.machine.positive(form.diagonal[k]);
         if lanes == 0 {
             return;
         }
-        form.eliminate(&mut b.e.m, k);
+        form.eliminate(&mut batch.evaluator.machine, k);
         // A bound is taken only where some lane can go no further.
-        if k + 2 < form.linear.len() && lanes & !b.e.m.positive(form.diagonal[k + 1]) == 0 {
+        if k + 2 < form.linear.len()
+            && lanes & !batch.evaluator.machine.positive(form.diagonal[k + 1]) == 0
+        {
             continue;
         }
-        let least = offsets.least(&mut b.e.m, &form, k + 1);
-        b.raise_merit(least, lanes);
+        let least = offsets.least(&mut batch.evaluator.machine, &form, k + 1);
+        batch.raise_merit(least, lanes);
     }
 }

@@ -1,25 +1,26 @@
 //! The evaluation at the centres, which later checks expand around.
 
-use crate::eval::Order;
+use crate::evaluator::Order;
 use crate::machine::Reg;
 use crate::search::batch::Batch;
 use crate::search::upper::best_feasible;
 
-pub fn centres(b: &mut Batch<'_>) {
-    b.evaluate_centres(Order::Value);
-    b.linearize();
+pub fn centres(batch: &mut Batch<'_>) {
+    batch.evaluate_centres(Order::Value);
+    batch.linearize();
 }
 
 /// A centre that is proven feasible gives an upper bound.
-pub fn upper_bound(b: &mut Batch<'_>) {
-    b.evaluate_centres(Order::Value);
-    let (m, at) = (&b.e.m, &b.at);
-    let rows = b.problem.shape.rows.iter().copied().zip(&at.rows);
+pub fn upper_bound(batch: &mut Batch<'_>) {
+    batch.evaluate_centres(Order::Value);
+    let (m, at) = (&batch.evaluator.machine, &batch.at);
+    let rows = batch.problem.outline.rows.iter().copied().zip(&at.rows);
     if let Some((lane, value)) = best_feasible(m, at.marks, &at.objective, rows) {
-        let point = (0..b.problem.variables as Reg).map(|i| m.get(b.centre + i, lane).inf());
-        if b.shared.offer(value, point.clone()) {
-            b.promising = Some((point.collect(), Vec::new()));
+        let point =
+            (0..batch.problem.variables as Reg).map(|i| m.get(batch.centre + i, lane).inf());
+        if batch.shared.offer(value, point.clone()) {
+            batch.promising = Some((point.collect(), Vec::new()));
         }
     }
-    b.raise(b.over.objective.value, !0);
+    batch.raise(batch.over.objective.value, !0);
 }

@@ -3,12 +3,13 @@
 //! The slices of one box fill the lanes, so this is for a search that has few boxes.
 
 use super::propagation::contract;
+use super::range::range_of;
 use crate::Interval;
-use crate::batch::LANES;
-use crate::eval::Order;
+use crate::evaluator::Order;
+use crate::kernels::LANES;
 use crate::machine::{Reg, lanes_of};
 use crate::search::batch::Batch;
-use crate::search::cell::{self, Ranges};
+use crate::search::cells::cell::{self, Ranges};
 
 const SLICES: usize = 8;
 /// The most variables that are sliced in one round.
@@ -18,9 +19,14 @@ const MAX_VARIABLES: usize = 64;
 type Test = fn(&mut Batch<'_>) -> u32;
 
 /// What is left of the box after slicing some variables, one at a time; `None` if nothing.
-fn slice(b: &mut Batch<'_>, ranges: &Ranges, variables: &[usize], test: Test) -> Option<Ranges> {
-    b.e.m.set_lanes(variables.len() * SLICES);
-    for (i, &range) in ranges.iter().enumerate().take(b.problem.variables) {
+fn slice(
+    batch: &mut Batch<'_>,
+    ranges: &Ranges,
+    variables: &[usize],
+    test: Test,
+) -> Option<Ranges> {
+    batch.evaluator.machine.set_lanes(variables.len() * SLICES);
+    for (i, &range) in ranges.iter().enumerate().take(batch.problem.variables) {
         let point = |k: usize| match k {
             0 => range.inf(),
             SLICES => range.sup(),
@@ -30,18 +36,19 @@ fn slice(b: &mut Batch<'_>, ranges: &Ranges, variables: &[usize], test: Test) ->
             true => Interval::raw(point(lane % SLICES), point(lane % SLICES + 1)),
             false => range,
         });
-        let reg = b.e.boxes + i as Reg;
-        b.e.m.load(reg, lanes);
-        b.e.m.mark_variable(reg, !0);
-        b.e.m.copy(b.centre + i as Reg, reg);
+        let reg = batch.evaluator.boxes + i as Reg;
+        batch.evaluator.machine.load(reg, lanes);
+        batch.evaluator.machine.mark_variable(reg, !0);
+        batch.evaluator.machine.copy(batch.centre + i as Reg, reg);
     }
-    let refuted = test(b);
+    let refuted = test(batch);
     let mut left = ranges.clone();
     for group in 0..variables.len() {
         let lanes = ((1 << SLICES) - 1) << (group * SLICES) & !refuted;
-        for (reg, range) in (b.centre..).zip(&mut left).take(b.problem.variables) {
-            let hull = lanes_of(lanes)
-                .fold(Interval::EMPTY, |hull, lane| hull.convex_hull(b.e.m.get(reg, lane)));
+        for (reg, range) in (batch.centre..).zip(&mut left).take(batch.problem.variables) {
+            let hull = lanes_of(lanes).fold(Interval::EMPTY, |hull, lane| {
+                hull.convex_hull(batch.evaluator.machine.get(reg, lane))
+            });
             *range = Some(range.intersection(hull)).filter(|range| !range.is_empty())?;
         }
     }
@@ -49,30 +56,30 @@ fn slice(b: &mut Batch<'_>, ranges: &Ranges, variables: &[usize], test: Test) ->
 }
 
 /// With propagation on each slice.
-pub fn by_propagation(b: &mut Batch<'_>) {
-    shave(b, |b| contract(b, b.centre));
+pub fn by_propagation(batch: &mut Batch<'_>) {
+    shave(batch, |batch| contract(batch, batch.centre));
 }
 
 /// With only the values of the rows on each slice, which is cheaper.
-pub fn by_values(b: &mut Batch<'_>) {
-    shave(b, |b| {
-        b.e.evaluate(Order::Value);
-        let m = &b.e.m;
-        b.e.rows().fold(b.e.marks().empty, |refuted, (role, jet)| {
-            refuted | m.below(jet.value, role.range()) | m.below(role.range(), jet.value)
+pub fn by_values(batch: &mut Batch<'_>) {
+    shave(batch, |batch| {
+        batch.evaluator.evaluate(Order::Value);
+        let m = &batch.evaluator.machine;
+        batch.evaluator.rows().fold(batch.evaluator.marks().empty, |refuted, (role, jet)| {
+            refuted | m.below(jet.value, range_of(role)) | m.below(range_of(role), jet.value)
         })
     });
 }
 
-fn shave(b: &mut Batch<'_>, test: Test) {
+fn shave(batch: &mut Batch<'_>, test: Test) {
     // A box that is about to be solved by Newton's method needs none.
-    let wanted = b.alive & b.mask(|lane| !lane.cell.regular);
-    let lanes = b.e.m.lanes();
+    let wanted = batch.alive & batch.mask(|lane| !lane.cell.regular);
+    let lanes = batch.evaluator.machine.lanes();
     for lane in lanes_of(wanted) {
-        let (before, unknowns) = (b.ranges(lane), &b.problem.unknowns);
-        let first = b.lanes[lane].cell.depth as usize * MAX_VARIABLES % unknowns.len();
+        let (before, unknowns) = (batch.ranges(lane), &batch.problem.unknowns);
+        let first = batch.lanes[lane].cell.depth as usize * MAX_VARIABLES % unknowns.len();
         let sliced = |&i: &usize| {
-            i < b.problem.variables && before[i].wid() > 0.0 && before[i].wid() < f64::INFINITY
+            i < batch.problem.variables && before[i].wid() > 0.0 && before[i].wid() < f64::INFINITY
         };
         let variables: Vec<_> = unknowns[first..]
             .iter()
@@ -83,17 +90,17 @@ fn shave(b: &mut Batch<'_>, test: Test) {
             .collect();
         let after = variables
             .chunks(LANES / SLICES)
-            .try_fold(before.clone(), |ranges, some| slice(b, &ranges, some, test));
-        b.e.m.set_lanes(lanes);
+            .try_fold(before.clone(), |ranges, some| slice(batch, &ranges, some, test));
+        batch.evaluator.machine.set_lanes(lanes);
         match after {
-            None => b.discard(1 << lane),
+            None => batch.discard(1 << lane),
             Some(after) => {
                 debug_assert!(cell::inside(&after, &before));
                 for (i, range) in
                     after.into_iter().enumerate().filter(|&(i, range)| range != before[i])
                 {
-                    let reg = b.e.m.constant(range);
-                    b.narrow(i, reg, 1 << lane);
+                    let reg = batch.evaluator.machine.constant(range);
+                    batch.narrow(i, reg, 1 << lane);
                 }
             }
         }

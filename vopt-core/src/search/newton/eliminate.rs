@@ -5,9 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::batch::Op;
+use crate::kernels::Op;
 use crate::machine::{Machine, Reg, ZERO};
-use crate::search::equations::Linear;
+use crate::search::batch::Linear;
 
 /// The most registers that the factors may take, beyond a few for each row.
 const MAX_FILL: usize = 20_000;

@@ -10,9 +10,9 @@ pub(crate) use eliminate::Factors;
 
 use super::batch::Batch;
 use crate::Interval;
-use crate::batch::Op;
+use crate::kernels::Op;
 use crate::machine::{NOT_NEGATIVE, NOT_POSITIVE, ONE, Reg, lanes_of};
-use crate::search::cell::Few;
+use crate::search::cells::cell::Few;
 use precondition::Preconditioner;
 
 /// Up to this many unknowns, n³ work for each box is no burden.
@@ -44,7 +44,7 @@ impl Batch<'_> {
         self.newton_steps += u64::from(lanes.count_ones());
         let mut proven = 0;
         if count > SMALL
-            && let Some(factors) = Factors::of(&mut self.e.m, &self.linear)
+            && let Some(factors) = Factors::of(&mut self.evaluator.machine, &self.linear)
         {
             proven = self.eliminate(&factors, lanes & factors.regular);
             lanes &= self.alive & !factors.regular;
@@ -61,11 +61,11 @@ impl Batch<'_> {
 
     /// Newton's own operator, c − J⁻¹ F(c), by sparse elimination.
     fn eliminate(&mut self, factors: &Factors, lanes: u32) -> u32 {
-        let steps = factors.solve(&mut self.e.m, &self.linear.residuals);
+        let steps = factors.solve(&mut self.evaluator.machine, &self.linear.residuals);
         let mut inside = lanes;
         for (&i, step) in self.problem.unknowns.iter().zip(steps) {
-            let image = self.e.m.calc(Op::Sub, self.centre + i as Reg, step);
-            inside &= self.e.m.strictly_inside(image, self.x + i as Reg);
+            let image = self.evaluator.machine.calc(Op::Sub, self.centre + i as Reg, step);
+            inside &= self.evaluator.machine.strictly_inside(image, self.x + i as Reg);
             self.narrow(i, image, lanes);
         }
         self.mark_regular(lanes);
@@ -75,13 +75,13 @@ impl Batch<'_> {
     /// Solves each row of the preconditioned system for its own unknown.
     fn sweep(&mut self, operator: Operator, lanes: u32) -> u32 {
         let unknowns = &self.problem.unknowns;
-        let preconditioner = Preconditioner::new(&self.e.m, &self.linear, lanes);
+        let preconditioner = Preconditioner::new(&self.evaluator.machine, &self.linear, lanes);
         let offsets = self.offsets();
-        let near_one = self.e.m.constant(Interval::raw(0.5, 1.5));
+        let near_one = self.evaluator.machine.constant(Interval::raw(0.5, 1.5));
         let (mut inside, mut regular, mut hopeless) = (lanes, lanes, lanes);
         let mut row = Few::with_capacity(unknowns.len());
         for (place, &i) in unknowns.iter().enumerate() {
-            let m = &mut self.e.m;
+            let m = &mut self.evaluator.machine;
             let position = m.position();
             let rest = preconditioner.row(m, &self.linear, place, &mut row);
             let (pivot, centre) = (row[place], self.centre + i as Reg);
@@ -103,9 +103,9 @@ impl Batch<'_> {
                 hopeless &= m.strictly_inside(self.x + i as Reg, image) & !split;
                 self.narrow(i, image, lanes & !straddles);
                 self.divide_across_zero(i, rest, pivot, split);
-                self.e.m.set(Op::Sub, offsets[i], self.x + i as Reg, centre);
+                self.evaluator.machine.set(Op::Sub, offsets[i], self.x + i as Reg, centre);
             }
-            self.e.m.release(position);
+            self.evaluator.machine.release(position);
             if lanes & self.alive == 0 {
                 break;
             }
@@ -126,7 +126,8 @@ impl Batch<'_> {
         if lanes & self.alive == 0 {
             return;
         }
-        let (m, x, centre) = (&mut self.e.m, self.x + i as Reg, self.centre + i as Reg);
+        let (m, x, centre) =
+            (&mut self.evaluator.machine, self.x + i as Reg, self.centre + i as Reg);
         let [(a, no_a), (b, no_b)] = [NOT_NEGATIVE, NOT_POSITIVE].map(|half| {
             let piece = m.calc(Op::Meet, pivot, half);
             let undefined = m.set(Op::Div, piece, rest, piece);

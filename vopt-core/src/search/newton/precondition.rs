@@ -2,10 +2,10 @@
 
 use nalgebra::DMatrix;
 
-use crate::batch::Op;
+use crate::kernels::Op;
 use crate::machine::{Machine, Reg, ZERO, lanes_of};
-use crate::search::cell::Few;
-use crate::search::equations::Linear;
+use crate::search::batch::Linear;
+use crate::search::cells::cell::Few;
 
 pub(super) struct Preconditioner {
     /// Entry (i, k) of a lane is at `(i * size + k) * lanes + lane`.

@@ -8,11 +8,11 @@
 
 use nalgebra::DVector;
 
-use crate::eval::Order;
+use crate::evaluator::Order;
 use crate::program::Role;
 use crate::search::batch::Batch;
-use crate::search::cell::{self, Cell, Ranges};
-use crate::search::dense::{Dense, basis};
+use crate::search::batch::dense::{Dense, basis};
+use crate::search::cells::cell::{self, Cell, Ranges};
 use crate::search::upper::feasible;
 use crate::{Interval, linalg};
 
@@ -28,9 +28,9 @@ pub(super) enum Outcome {
 
 /// One Newton step: a box that holds the only minimizer that `ranges` can hold, and the rows that
 /// are active there. Some of its ranges are empty if there is none.
-fn step(b: &mut Batch<'_>, ranges: &Ranges) -> Option<(Ranges, Vec<usize>)> {
-    let problem = b.problem;
-    let over = Dense::on(b, ranges, Order::Hessian)?;
+fn step(batch: &mut Batch<'_>, ranges: &Ranges) -> Option<(Ranges, Vec<usize>)> {
+    let problem = batch.problem;
+    let over = Dense::on(batch, ranges, Order::Hessian)?;
     let active: Vec<_> =
         (0..over.rows.len()).filter(|&row| over.rows[row].value.sup() >= 0.0).collect();
     let marks =
@@ -47,7 +47,7 @@ fn step(b: &mut Batch<'_>, ranges: &Ranges) -> Option<(Ranges, Vec<usize>)> {
     let multipliers =
         linalg::solve(&over.jacobian(&active, &chosen).transpose(), &gradient).ok()?;
     let binds = |(&row, multiplier): (&usize, &Interval)| {
-        problem.shape.rows[row] == Role::Equality || multiplier.inf() > 0.0
+        problem.outline.rows[row] == Role::Equality || multiplier.inf() > 0.0
     };
     active.iter().zip(&multipliers).all(binds).then_some(())?;
 
@@ -63,7 +63,7 @@ fn step(b: &mut Batch<'_>, ranges: &Ranges) -> Option<(Ranges, Vec<usize>)> {
         }
     }
     let centre: Ranges = image.iter().map(|&range| Interval::point(cell::centre(range))).collect();
-    let at = Dense::on(b, &centre, Order::Gradient)?;
+    let at = Dense::on(batch, &centre, Order::Gradient)?;
     let central: Vec<_> =
         multipliers.iter().map(|&range| Interval::point(cell::centre(range))).collect();
     let stationarity = at.lagrangian(&active, &central).0;
@@ -74,16 +74,16 @@ fn step(b: &mut Batch<'_>, ranges: &Ranges) -> Option<(Ranges, Vec<usize>)> {
     for (&i, &step) in free.iter().zip(&steps) {
         image[i] = image[i].intersection(centre[i] - step);
     }
-    b.newton_steps += 1;
+    batch.newton_steps += 1;
     Some((image, active))
 }
 
 /// Narrows a bounded region as far as the steps go, and the bounds on the minimum with it.
-pub(super) fn examine(b: &mut Batch<'_>, region: &mut Cell) -> Outcome {
-    let problem = b.problem;
+pub(super) fn examine(batch: &mut Batch<'_>, region: &mut Cell) -> Outcome {
+    let problem = batch.problem;
     let mut proven = None;
     for _ in (0..MAX_STEPS).take_while(|_| problem.unknowns.len() <= MAX_UNKNOWNS) {
-        let Some((image, active)) = step(b, &region.ranges) else { break };
+        let Some((image, active)) = step(batch, &region.ranges) else { break };
         if image.iter().any(|range| range.is_empty()) {
             return Outcome::Empty;
         }
@@ -94,9 +94,13 @@ pub(super) fn examine(b: &mut Batch<'_>, region: &mut Cell) -> Outcome {
         }
     }
     let Some(active) = proven else { return Outcome::Undecided };
-    if let Some(over) = Dense::on(b, &region.ranges, Order::Value) {
+    if let Some(over) = Dense::on(batch, &region.ranges, Order::Value) {
         region.lower = region.lower.max(over.objective.value.inf());
     }
-    feasible::improve(b, region.ranges.iter().map(|&range| cell::centre(range)).collect(), &active);
+    feasible::improve(
+        batch,
+        region.ranges.iter().map(|&range| cell::centre(range)).collect(),
+        &active,
+    );
     Outcome::Unique
 }

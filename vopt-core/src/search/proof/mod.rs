@@ -2,26 +2,30 @@
 
 mod kkt;
 pub(crate) mod minimizer;
+pub(crate) mod reason;
 pub(crate) mod verify;
 pub(crate) mod zero;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::batch::Batch;
-use super::cell::{Cell, Ranges};
-use crate::eval::Order;
+use crate::evaluator::Order;
+use crate::search::batch::Batch;
+use crate::search::cells::cell::{Cell, Ranges};
 
 /// Tells the other threads of the proven points among new leaves, for a task that waits for one.
-pub(super) fn announce(b: &mut Batch<'_>, leaves: &[Cell]) {
+pub(super) fn announce(batch: &mut Batch<'_>, leaves: &[Cell]) {
     let regular: Vec<Ranges> =
         leaves.iter().filter(|leaf| leaf.regular).map(|leaf| leaf.ranges.clone()).collect();
-    for outcome in zero::prove(b, &regular) {
+    for outcome in zero::prove(batch, &regular) {
         let zero::Outcome::Proven(zero) = outcome else { continue };
-        b.shared.found.fetch_or(b.problem.task.stops_at_first(), Relaxed);
-        if b.problem.task.cuts_off() {
-            b.load([Cell::new(zero.tight)].into_iter());
-            b.evaluate(Order::Value);
-            b.shared.upper.lower(b.e.m.get(b.over.objective.value, 0).sup());
+        batch.shared.found.fetch_or(batch.problem.task.stops_at_first(), Relaxed);
+        if batch.problem.task.cuts_off() {
+            batch.load([Cell::new(zero.tight)].into_iter());
+            batch.evaluate(Order::Value);
+            batch
+                .shared
+                .upper
+                .lower(batch.evaluator.machine.get(batch.over.objective.value, 0).sup());
         }
     }
 }

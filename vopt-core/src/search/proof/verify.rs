@@ -4,17 +4,17 @@ use nalgebra::{DMatrix, DVector};
 
 use super::zero::{self, Outcome, Zero};
 use crate::Interval;
-use crate::eval::Order;
+use crate::evaluator::Order;
 use crate::search::batch::Batch;
-use crate::search::cell::{self, Cell};
-use crate::search::dense::Dense;
+use crate::search::batch::dense::Dense;
+use crate::search::cells::cell::{self, Cell};
 
 /// How far a coordinate may move, as a share of its scale.
 const REACH: f64 = 0.05;
 
 /// The multipliers that come nearest to making `point` a Lagrange point, as a unit vector.
-fn multipliers(b: &mut Batch<'_>, point: &[f64]) -> Option<Vec<f64>> {
-    let (problem, at) = (b.problem, Dense::on(b, &cell::thin(point), Order::Gradient)?);
+fn multipliers(batch: &mut Batch<'_>, point: &[f64]) -> Option<Vec<f64>> {
+    let (problem, at) = (batch.problem, Dense::on(batch, &cell::thin(point), Order::Gradient)?);
     let free: Vec<_> =
         problem.unknowns.iter().copied().filter(|&i| i < problem.variables).collect();
     let jacobian = at.jacobian(&problem.equalities, &free).map(Interval::mid);
@@ -25,34 +25,35 @@ fn multipliers(b: &mut Batch<'_>, point: &[f64]) -> Option<Vec<f64>> {
 }
 
 /// One step of Newton's method in plain doubles.
-fn step(b: &mut Batch<'_>, x: &[f64]) -> Option<DVector<f64>> {
+fn step(batch: &mut Batch<'_>, x: &[f64]) -> Option<DVector<f64>> {
     x.iter().all(|x| x.is_finite()).then_some(())?;
-    b.load([Cell::new(cell::thin(x))].into_iter());
-    b.evaluate(b.problem.order);
-    b.evaluate_centres(Order::Value);
-    b.linearize();
-    let count = b.problem.unknowns.len();
+    batch.load([Cell::new(cell::thin(x))].into_iter());
+    batch.evaluate(batch.problem.order);
+    batch.evaluate_centres(Order::Value);
+    batch.linearize();
+    let count = batch.problem.unknowns.len();
     let (mut matrix, mut right) = (DMatrix::zeros(count, count), DVector::zeros(count));
-    for (k, (residual, row)) in b.linear.equations().enumerate() {
-        right[k] = b.e.m.get(residual, 0).mid();
-        row.iter().for_each(|&(j, entry)| matrix[(k, j)] = b.e.m.get(entry, 0).mid());
+    for (k, (residual, row)) in batch.linear.equations().enumerate() {
+        right[k] = batch.evaluator.machine.get(residual, 0).mid();
+        row.iter()
+            .for_each(|&(j, entry)| matrix[(k, j)] = batch.evaluator.machine.get(entry, 0).mid());
     }
-    if b.linear.lanes == 0 || count == 0 { None } else { matrix.lu().solve(&right) }
+    if batch.linear.lanes == 0 || count == 0 { None } else { matrix.lu().solve(&right) }
 }
 
 /// The system must be square, and `point` finite.
-pub(crate) fn verify(b: &mut Batch<'_>, point: &[f64]) -> Option<Zero> {
-    let problem = b.problem;
+pub(crate) fn verify(batch: &mut Batch<'_>, point: &[f64]) -> Option<Zero> {
+    let problem = batch.problem;
     let fixed = |(i, &x): (usize, &f64)| {
         if problem.place[i].is_some() { x } else { problem.start[i].inf() }
     };
     let mut x: Vec<_> = point.iter().enumerate().map(fixed).collect();
     if problem.has_multipliers() {
-        x.extend(multipliers(b, &x)?);
+        x.extend(multipliers(batch, &x)?);
     }
     let (mut last, mut region) = (f64::INFINITY, cell::thin(&x));
     for _ in 0..40 {
-        let step = step(b, &x)?;
+        let step = step(batch, &x)?;
         let moves = || problem.unknowns.iter().copied().zip(&step);
         let size = moves().map(|(i, step)| step.abs() / problem.scale(i, x[i])).fold(0.0, f64::max);
         for (i, step) in moves() {
@@ -68,7 +69,7 @@ pub(crate) fn verify(b: &mut Batch<'_>, point: &[f64]) -> Option<Zero> {
     let beside = |i: usize| {
         (x[i] - point[i]).abs() <= REACH * problem.scale(i, point[i]).min(point[i].abs().max(1.0))
     };
-    match zero::prove(b, &[region]).pop()? {
+    match zero::prove(batch, &[region]).pop()? {
         Outcome::Proven(zero) if (0..problem.variables).all(beside) => Some(zero),
         _ => None,
     }

@@ -1,12 +1,12 @@
 //! Krawczyk's test with ε-inflation: one zero of the task's equations in and around a region.
 
+use super::reason::Reason;
 use crate::Interval;
-use crate::api::Reason;
-use crate::batch::LANES;
+use crate::kernels::LANES;
 use crate::machine::lanes_of;
 use crate::program::Role;
 use crate::search::batch::Batch;
-use crate::search::cell::{self, Cell, Ranges};
+use crate::search::cells::cell::{self, Cell, Ranges};
 use crate::search::newton::Operator;
 use crate::search::problem::Problem;
 
@@ -57,22 +57,23 @@ struct Step {
 }
 
 /// One of Krawczyk's steps on each box.
-fn steps(b: &mut Batch<'_>, boxes: &[Ranges]) -> Vec<Step> {
+fn steps(batch: &mut Batch<'_>, boxes: &[Ranges]) -> Vec<Step> {
     let mut steps = vec![Step::default(); boxes.len()];
     for (boxes, steps) in boxes.chunks(LANES).zip(steps.chunks_mut(LANES)) {
-        b.load(boxes.iter().cloned().map(Cell::new));
-        b.evaluate(b.problem.order);
-        b.evaluate_centres(crate::eval::Order::Value);
-        b.linearize();
-        let inequalities = b.active_rows().filter(|row| row.0 == Role::Inequality);
-        let feasible = inequalities
-            .fold(b.over.marks.defined(), |lanes, row| lanes & !b.e.m.may_be_positive(row.1.value));
-        let smooth = b.linear.lanes;
-        let proven = b.newton(Operator::Krawczyk, !0);
-        for lane in lanes_of(b.alive) {
+        batch.load(boxes.iter().cloned().map(Cell::new));
+        batch.evaluate(batch.problem.order);
+        batch.evaluate_centres(crate::evaluator::Order::Value);
+        batch.linearize();
+        let inequalities = batch.active_rows().filter(|row| row.0 == Role::Inequality);
+        let feasible = inequalities.fold(batch.over.marks.defined(), |lanes, row| {
+            lanes & !batch.evaluator.machine.may_be_positive(row.1.value)
+        });
+        let smooth = batch.linear.lanes;
+        let proven = batch.newton(Operator::Krawczyk, !0);
+        for lane in lanes_of(batch.alive) {
             let [proven, smooth, feasible] =
                 [proven, smooth, feasible].map(|mask| mask >> lane & 1 == 1);
-            steps[lane] = Step { image: Some(b.ranges(lane)), proven, smooth, feasible };
+            steps[lane] = Step { image: Some(batch.ranges(lane)), proven, smooth, feasible };
         }
     }
     steps
@@ -103,15 +104,15 @@ fn short_point(ranges: &[Interval]) -> Option<Ranges> {
 }
 
 /// Narrows each zero to near machine precision, and to one point where that is exactly a zero.
-fn tighten(b: &mut Batch<'_>, zeros: &mut [(usize, Zero, bool)]) {
-    let problem = b.problem;
+fn tighten(batch: &mut Batch<'_>, zeros: &mut [(usize, Zero, bool)]) {
+    let problem = batch.problem;
     let wide = |ranges: &Ranges| {
         ranges.iter().any(|range| range.wid() > 16.0 * f64::EPSILON * range.mag())
     };
     let mut open: Vec<_> = zeros.iter_mut().filter(|zero| wide(&zero.1.tight) || !zero.2).collect();
     for _ in 0..MAX_TIGHTENINGS {
         let boxes: Vec<_> = open.iter().map(|zero| zero.1.tight.clone()).collect();
-        let mut steps = steps(b, &boxes).into_iter();
+        let mut steps = steps(batch, &boxes).into_iter();
         open.retain_mut(|(_, zero, feasible)| {
             let Some(Step { image: Some(image), feasible: now, .. }) = steps.next() else {
                 return false;
@@ -128,23 +129,25 @@ fn tighten(b: &mut Batch<'_>, zeros: &mut [(usize, Zero, bool)]) {
         Some((short_point(&within)?, zero))
     });
     for chunk in candidates.collect::<Vec<_>>().chunks_mut(LANES) {
-        b.load(chunk.iter().map(|(point, _)| Cell::new(point.clone())));
-        b.evaluate(if problem.task.has_objective() {
-            crate::eval::Order::Gradient
+        batch.load(chunk.iter().map(|(point, _)| Cell::new(point.clone())));
+        batch.evaluate(if problem.task.has_objective() {
+            crate::evaluator::Order::Gradient
         } else {
-            crate::eval::Order::Value
+            crate::evaluator::Order::Value
         });
-        let sides = b.equation_ranges().into_iter();
-        let exact = sides.fold(b.alive, |lanes, side| {
-            lanes & !b.e.m.may_be_positive(side) & !b.e.m.may_be_negative(side)
+        let sides = batch.equation_ranges().into_iter();
+        let exact = sides.fold(batch.alive, |lanes, side| {
+            lanes
+                & !batch.evaluator.machine.may_be_positive(side)
+                & !batch.evaluator.machine.may_be_negative(side)
         });
         lanes_of(exact).for_each(|lane| chunk[lane].1.tight = chunk[lane].0.clone());
     }
 }
 
 /// What can be proven of each region. The system must be square.
-pub(crate) fn prove(b: &mut Batch<'_>, regions: &[Ranges]) -> Vec<Outcome> {
-    let problem = b.problem;
+pub(crate) fn prove(batch: &mut Batch<'_>, regions: &[Ranges]) -> Vec<Outcome> {
+    let problem = batch.problem;
     let mut outcomes = vec![Outcome::Undecided(Reason::Unbounded); regions.len()];
     let bounded = |&k: &usize| regions[k].iter().all(|range| range.is_common_interval());
     let mut open: Vec<_> = (0..regions.len()).filter(bounded).collect();
@@ -153,7 +156,7 @@ pub(crate) fn prove(b: &mut Batch<'_>, regions: &[Ranges]) -> Vec<Outcome> {
     for inflation in INFLATIONS {
         let boxes: Vec<_> =
             open.iter().map(|&k| inflate(problem, &regions[k], inflation)).collect();
-        let mut steps = steps(b, &boxes).into_iter().zip(boxes);
+        let mut steps = steps(batch, &boxes).into_iter().zip(boxes);
         open.retain(|&k| {
             let (step, alone) = steps.next().expect("a step for each box");
             match step.image {
@@ -169,7 +172,7 @@ pub(crate) fn prove(b: &mut Batch<'_>, regions: &[Ranges]) -> Vec<Outcome> {
             false
         });
     }
-    tighten(b, &mut zeros);
+    tighten(batch, &mut zeros);
     for (k, zero, feasible) in zeros {
         outcomes[k] = if !cell::touch(&zero.tight, &regions[k]) {
             Outcome::Empty
@@ -185,15 +188,15 @@ pub(crate) fn prove(b: &mut Batch<'_>, regions: &[Ranges]) -> Vec<Outcome> {
 }
 
 /// A wide box around a zero, within the start box, that is proven to hold no other.
-pub(crate) fn surroundings(b: &mut Batch<'_>, zero: &Zero) -> Ranges {
-    let problem = b.problem;
+pub(crate) fn surroundings(batch: &mut Batch<'_>, zero: &Zero) -> Ranges {
+    let problem = batch.problem;
     let widened = |k: i32| {
         let size = 0.25f64.powi(k) / problem.largest_size(&zero.tight).max(2.0 * f64::EPSILON);
         let wider = inflate(problem, &zero.tight, (0.0, size));
         wider.iter().zip(&problem.start).map(|(range, &start)| range.intersection(start)).collect()
     };
     let boxes: Vec<Ranges> = (2..14).map(widened).collect();
-    let proven = steps(b, &boxes).iter().position(|step| step.proven);
+    let proven = steps(batch, &boxes).iter().position(|step| step.proven);
     proven.map_or(&zero.tight, |k| &boxes[k]).clone()
 }
 
@@ -214,7 +217,7 @@ pub(crate) fn distinct(zeros: &mut Vec<Zero>) -> Vec<Ranges> {
             Some(_) => doubtful.push(zero.tight),
         }
     }
-    crate::search::merge::sort(&mut kept);
+    crate::search::cells::merge::sort(&mut kept);
     *zeros = kept;
     doubtful
 }

@@ -4,12 +4,12 @@ use rand::Rng;
 
 use super::planted::*;
 use crate::Interval;
-use crate::batch::LANES;
+use crate::kernels::LANES;
 use crate::machine::lanes_of;
 use crate::search::batch::Batch;
-use crate::search::cell::Cell;
+use crate::search::cells::cell::Cell;
 use crate::search::problem::{Problem, Task};
-use crate::search::shared::Shared;
+use crate::search::state::shared::Shared;
 use crate::search::strategy::Strategy;
 use crate::testing::{Random, pick, scaled, seeded};
 
@@ -22,23 +22,27 @@ fn check(random: &mut Random, problem: &Problem<'_>, case: &Case, point: &[f64])
     }
     let count = pick(random, &[3, 4, LANES, LANES]);
     let boxes: Vec<_> = (0..count).map(|_| box_near(random, &problem.start, point)).collect();
-    let (mut b, mut strategy) = (Batch::new(problem, &shared), Strategy::new(problem));
-    b.load(boxes.iter().map(|ranges| Cell { rough: random.random(), ..Cell::new(ranges.clone()) }));
+    let (mut batch, mut strategy) = (Batch::new(problem, &shared), Strategy::new(problem));
+    batch.load(
+        boxes.iter().map(|ranges| Cell { rough: random.random(), ..Cell::new(ranges.clone()) }),
+    );
     strategy.rest(|| random.random());
-    strategy.run(&mut b, || false, None);
+    strategy.run(&mut batch, || false, None);
     assert!(shared.upper.get() >= 0.0, "{case:?}");
     let (mut discarded, mut others) = (0.0, 1e-9);
     for (number, before) in boxes.iter().enumerate() {
-        let lane = lanes_of(b.alive).find(|&lane| usize::from(b.lanes[lane].number) == number);
+        let lane =
+            lanes_of(batch.alive).find(|&lane| usize::from(batch.lanes[lane].number) == number);
         if !holds(before, point) {
             (discarded, others) = (discarded + f64::from(lane.is_none()), others + 1.0);
             continue;
         }
         let lane = lane.unwrap_or_else(|| panic!("{before:?} is discarded in {case:?}"));
         let in_gap =
-            b.lanes[lane].gap.is_some_and(|(i, from, to)| from < point[i] && point[i] < to);
-        let is_kept = holds(&b.ranges(lane), point) && !in_gap && b.lanes[lane].cell.lower <= 0.0;
-        assert!(is_kept, "{before:?} becomes {:?} in {case:?}", b.ranges(lane));
+            batch.lanes[lane].gap.is_some_and(|(i, from, to)| from < point[i] && point[i] < to);
+        let is_kept =
+            holds(&batch.ranges(lane), point) && !in_gap && batch.lanes[lane].cell.lower <= 0.0;
+        assert!(is_kept, "{before:?} becomes {:?} in {case:?}", batch.ranges(lane));
     }
     discarded / others
 }
@@ -127,9 +131,9 @@ fn a_critical_point_in_a_box_that_lies_flat_on_an_edge() {
         let problem = search.problem(Task::CriticalPoints).unwrap();
         let mut cell = problem.root();
         cell.ranges[count - flat..].fill(Interval::ZERO);
-        let mut b = Batch::new(&problem, &shared);
-        b.load([cell].into_iter());
-        Strategy::new(&problem).run(&mut b, || false, None);
-        assert_eq!(b.alive, 1, "{count} {flat}");
+        let mut batch = Batch::new(&problem, &shared);
+        batch.load([cell].into_iter());
+        Strategy::new(&problem).run(&mut batch, || false, None);
+        assert_eq!(batch.alive, 1, "{count} {flat}");
     }
 }

@@ -4,7 +4,7 @@ use rand::Rng;
 use vopt_macros::{function, objective, system};
 
 use crate::Interval;
-use crate::search::cell::Ranges;
+use crate::search::cells::cell::Ranges;
 use crate::testing::{Random, pick};
 
 /// The kinds of [`rising`] and [`well`] below this are smooth.

@@ -6,16 +6,16 @@ use vopt_macros::objective;
 
 use super::planted::*;
 use crate::Interval;
-use crate::batch::LANES;
-use crate::eval::Order;
+use crate::evaluator::Order;
+use crate::kernels::LANES;
 use crate::machine::lanes_of;
 use crate::search::batch::Batch;
-use crate::search::cell::{self, Cell, Ranges};
+use crate::search::cells::cell::{self, Cell, Ranges};
 use crate::search::newton::Operator;
 use crate::search::problem::Task;
 use crate::search::proof::minimizer;
 use crate::search::proof::zero::{self, Outcome, Zero};
-use crate::search::shared::Shared;
+use crate::search::state::shared::Shared;
 use crate::testing::{Random, pick, scaled, seeded};
 
 /// A system whose only root is the point, since its weights make a regular matrix.
@@ -113,12 +113,12 @@ fn a_minimizer_is_kept_and_a_line_of_them_is_not_unique() {
 }
 
 /// Returns the lanes where Krawczyk's operator proves a root.
-fn step(b: &mut Batch<'_>, cells: impl Iterator<Item = Cell>) -> u32 {
-    b.load(cells);
-    b.evaluate(Order::Gradient);
-    b.evaluate_centres(Order::Value);
-    b.linearize();
-    b.newton(Operator::Krawczyk, !0)
+fn step(batch: &mut Batch<'_>, cells: impl Iterator<Item = Cell>) -> u32 {
+    batch.load(cells);
+    batch.evaluate(Order::Gradient);
+    batch.evaluate_centres(Order::Value);
+    batch.linearize();
+    batch.newton(Operator::Krawczyk, !0)
 }
 
 #[test]
@@ -138,10 +138,13 @@ fn a_box_that_just_misses_the_root_is_not_proven() {
             }
             Cell::new(ranges)
         };
-        let mut b = Batch::new(&problem, &shared);
-        let lanes = step(&mut b, (0..LANES).map(region));
-        assert_eq!((lanes & 0xaaaa_aaaa, !b.alive & 0x5555_5555), (0, 0), "{case:?}");
-        assert!(lanes_of(0x5555_5555).all(|lane| holds(&b.ranges(lane), &case.point)), "{case:?}");
+        let mut batch = Batch::new(&problem, &shared);
+        let lanes = step(&mut batch, (0..LANES).map(region));
+        assert_eq!((lanes & 0xaaaa_aaaa, !batch.alive & 0x5555_5555), (0, 0), "{case:?}");
+        assert!(
+            lanes_of(0x5555_5555).all(|lane| holds(&batch.ranges(lane), &case.point)),
+            "{case:?}"
+        );
         proven += lanes.count_ones() as usize;
     }
     assert!(proven > scaled(200), "{proven}");
@@ -156,10 +159,10 @@ fn a_band_with_a_root_at_its_centre_keeps_its_other_roots() {
     let start = vec![Interval::raw(-2.0, 2.0); 26];
     let (search, shared) = (cubic::search(&start), Shared::default());
     let problem = search.problem(Task::Roots).unwrap();
-    let mut b = Batch::new(&problem, &shared);
+    let mut batch = Batch::new(&problem, &shared);
     let narrow = Cell::new(vec![Interval::raw(-0.25, 0.25); 26].into());
-    let proven = step(&mut b, [problem.root(), narrow].into_iter());
-    assert!(proven == 2 && Interval::raw(-1.0, 1.0).subset(b.ranges(0)[0]));
+    let proven = step(&mut batch, [problem.root(), narrow].into_iter());
+    assert!(proven == 2 && Interval::raw(-1.0, 1.0).subset(batch.ranges(0)[0]));
 }
 
 /// Its minimizers have x₀ = ±½ and zeros elsewhere, though some test of convexity holds between them.
@@ -247,8 +250,8 @@ fn a_critical_point_that_breaks_an_inequality_is_not_proven() {
 
 #[test]
 fn zeros_that_touch_are_one_only_if_that_is_proven() {
-    let zero = |[a, b, c, d]: [f64; 4]| Zero {
-        tight: Ranges::from_slice(&[Interval::raw(b, c)]),
+    let zero = |[a, batch, c, d]: [f64; 4]| Zero {
+        tight: Ranges::from_slice(&[Interval::raw(batch, c)]),
         alone: Ranges::from_slice(&[Interval::raw(a, d)]),
     };
     let apart = [-9.0, -8.0, -7.0, -6.0];

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use nalgebra::DVector;
 
 use crate::Interval;
-use crate::eval::Order;
+use crate::evaluator::Order;
 use crate::search::batch::Batch;
-use crate::search::cell::{self, Ranges};
+use crate::search::cells::cell::{self, Ranges};
 
 const MEMORY: usize = 8;
 const LENGTHS: [f64; 4] = [1.0, 0.3, 0.05, 4.0];
@@ -30,21 +30,23 @@ fn direction(gradient: &Vector, history: &VecDeque<(Vector, Vector)>) -> Vector 
     direction
 }
 
-pub(super) fn descend(b: &mut Batch<'_>, point: Vec<f64>, interrupted: &dyn Fn() -> bool) {
-    let (problem, count) = (b.problem, point.len());
+pub(super) fn descend(batch: &mut Batch<'_>, point: Vec<f64>, interrupted: &dyn Fn() -> bool) {
+    let (problem, count) = (batch.problem, point.len());
     let scales = Vector::from_fn(count, |i, _| problem.scale(i, point[i]));
     // The scaled gradient, less the parts that point out of the start box.
-    let gradient_at = |b: &Batch<'_>, lane: usize, x: &Vector| {
-        let jet = b.e.objective().expect("a point has been tried");
+    let gradient_at = |batch: &Batch<'_>, lane: usize, x: &Vector| {
+        let jet = batch.evaluator.objective().expect("a point has been tried");
         Vector::from_fn(count, |i, _| {
-            let slope = cell::centre(b.e.m.get(jet.first.get(i as u32), lane));
+            let slope = cell::centre(batch.evaluator.machine.get(jet.first.get(i as u32), lane));
             let face = if slope > 0.0 { problem.start[i].inf() } else { problem.start[i].sup() };
             if x[i] == face { 0.0 } else { slope * scales[i] }
         })
     };
-    let Some((_, mut value)) = b.try_points(&[cell::thin(&point)], Order::Gradient) else { return };
+    let Some((_, mut value)) = batch.try_points(&[cell::thin(&point)], Order::Gradient) else {
+        return;
+    };
     let mut x = Vector::from_vec(point);
-    let mut gradient = gradient_at(b, 0, &x);
+    let mut gradient = gradient_at(batch, 0, &x);
     let (mut history, mut damping) = (VecDeque::new(), 1.0);
     for _ in 0..(8 + 2 * count).min(200) {
         let step = direction(&gradient, &history).component_mul(&scales) * damping;
@@ -56,13 +58,13 @@ pub(super) fn descend(b: &mut Batch<'_>, point: Vec<f64>, interrupted: &dyn Fn()
             moved.map(Interval::point).collect::<Ranges>()
         });
         let Some((lane, lower)) =
-            b.try_points(&trials, Order::Gradient).filter(|best| best.1 < value)
+            batch.try_points(&trials, Order::Gradient).filter(|best| best.1 < value)
         else {
             damping /= 128.0;
             continue;
         };
         let moved = Vector::from_fn(count, |i, _| trials[lane][i].inf());
-        let steeper = gradient_at(b, lane, &moved);
+        let steeper = gradient_at(batch, lane, &moved);
         let (step, change) = ((&moved - &x).component_div(&scales), &steeper - &gradient);
         if step.dot(&change) > 0.0 {
             history.drain(..(history.len() + 1).saturating_sub(MEMORY));

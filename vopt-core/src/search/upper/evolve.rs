@@ -6,19 +6,24 @@ use rand_pcg::Pcg64Mcg;
 
 use super::feasible_lanes;
 use crate::Interval;
-use crate::batch::LANES;
-use crate::eval::Order;
+use crate::evaluator::Order;
+use crate::kernels::LANES;
 use crate::machine::lanes_of;
 use crate::search::batch::Batch;
-use crate::search::cell::{self, Ranges};
+use crate::search::cells::cell::{self, Ranges};
 
 const GENERATIONS: u64 = 24;
 const SHRINK: f64 = 0.75;
 
 /// Evaluates about `budget` points.
-pub(super) fn evolve(b: &mut Batch<'_>, seed: u64, budget: u64, interrupted: &dyn Fn() -> bool) {
-    let (problem, mut random) = (b.problem, Pcg64Mcg::seed_from_u64(seed));
-    let first = b
+pub(super) fn evolve(
+    batch: &mut Batch<'_>,
+    seed: u64,
+    budget: u64,
+    interrupted: &dyn Fn() -> bool,
+) {
+    let (problem, mut random) = (batch.problem, Pcg64Mcg::seed_from_u64(seed));
+    let first = batch
         .shared
         .best()
         .unwrap_or_else(|| problem.start.iter().map(|&range| cell::centre(range)).collect());
@@ -47,17 +52,22 @@ pub(super) fn evolve(b: &mut Batch<'_>, seed: u64, budget: u64, interrupted: &dy
                     moved.collect()
                 })
                 .collect();
-            b.try_points(&children, Order::Value);
-            let (Some(objective), false) = (b.e.objective(), interrupted()) else { return };
-            let feasible = lanes_of(feasible_lanes(&b.e.m, b.e.marks(), b.e.rows()));
-            parents.extend(
-                feasible
-                    .map(|lane| (b.e.m.get(objective.value, lane).sup(), children[lane].clone())),
-            );
+            batch.try_points(&children, Order::Value);
+            let (Some(objective), false) = (batch.evaluator.objective(), interrupted()) else {
+                return;
+            };
+            let feasible = lanes_of(feasible_lanes(
+                &batch.evaluator.machine,
+                batch.evaluator.marks(),
+                batch.evaluator.rows(),
+            ));
+            parents.extend(feasible.map(|lane| {
+                (batch.evaluator.machine.get(objective.value, lane).sup(), children[lane].clone())
+            }));
         }
         parents.sort_by(|a, b| a.0.total_cmp(&b.0));
         parents.truncate(LANES);
         reach *= SHRINK;
     }
-    b.search_from(parents[0].1.iter().map(|x| x.inf()).collect(), &[], interrupted);
+    batch.search_from(parents[0].1.iter().map(|x| x.inf()).collect(), &[], interrupted);
 }

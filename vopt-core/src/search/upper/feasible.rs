@@ -2,11 +2,11 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::eval::Order;
+use crate::evaluator::Order;
 use crate::program::Role;
 use crate::search::batch::Batch;
-use crate::search::cell;
-use crate::search::dense::{Dense, basis};
+use crate::search::batch::dense::{Dense, basis};
+use crate::search::cells::cell;
 use crate::{Interval, linalg};
 
 /// The most unknowns for which the solver takes Newton steps toward a stationary point.
@@ -45,11 +45,12 @@ struct Iterate {
 
 impl Iterate {
     /// Evaluates, and adds the constraints that fail to the working set.
-    fn evaluate(&mut self, b: &mut Batch<'_>, order: Order) -> Option<Dense> {
-        let at =
-            Dense::on(b, &cell::thin(&self.x), order).filter(|at| at.marks.defined() & 1 == 1)?;
+    fn evaluate(&mut self, batch: &mut Batch<'_>, order: Order) -> Option<Dense> {
+        let at = Dense::on(batch, &cell::thin(&self.x), order)
+            .filter(|at| at.marks.defined() & 1 == 1)?;
         for (row, function) in at.rows.iter().enumerate() {
-            let needed = function.value.sup() > 0.0 || b.problem.shape.rows[row] == Role::Equality;
+            let needed =
+                function.value.sup() > 0.0 || batch.problem.outline.rows[row] == Role::Equality;
             if needed && !self.working.contains(&row) {
                 self.working.push(row);
             }
@@ -58,33 +59,38 @@ impl Iterate {
     }
 
     /// The unknowns that are off the faces, or all if those are too few.
-    fn free(&self, b: &Batch<'_>) -> Vec<usize> {
-        let inner = b
+    fn free(&self, batch: &Batch<'_>) -> Vec<usize> {
+        let inner = batch
             .problem
             .unknowns
             .iter()
-            .filter(|&&i| !b.problem.touches_face(i, Interval::point(self.x[i])));
+            .filter(|&&i| !batch.problem.touches_face(i, Interval::point(self.x[i])));
         Some(inner.copied().collect::<Vec<_>>())
             .filter(|inner| inner.len() >= self.working.len())
-            .unwrap_or_else(|| b.problem.unknowns.clone())
+            .unwrap_or_else(|| batch.problem.unknowns.clone())
     }
 
     /// Takes a step in the variables `free`, and returns its size.
-    fn advance(&mut self, b: &Batch<'_>, free: &[usize], step: &[f64]) -> f64 {
+    fn advance(&mut self, batch: &Batch<'_>, free: &[usize], step: &[f64]) -> f64 {
         let moves = free.iter().zip(step).map(|(&i, step)| {
-            let moved = b.problem.clamp(i, self.x[i] + step);
-            (moved - std::mem::replace(&mut self.x[i], moved)).abs() / b.problem.scale(i, moved)
+            let moved = batch.problem.clamp(i, self.x[i] + step);
+            (moved - std::mem::replace(&mut self.x[i], moved)).abs() / batch.problem.scale(i, moved)
         });
         moves.fold(0.0, f64::max)
     }
 
     /// Gauss–Newton steps onto the working constraints. An inequality is aimed at `margin` times
     /// its rounding error inside.
-    fn project(&mut self, b: &mut Batch<'_>, margin: f64, movable: Option<&[usize]>) -> Option<()> {
+    fn project(
+        &mut self,
+        batch: &mut Batch<'_>,
+        margin: f64,
+        movable: Option<&[usize]>,
+    ) -> Option<()> {
         let mut last = f64::INFINITY;
         for round in 0..12 {
-            let at = self.evaluate(b, Order::Gradient)?;
-            let free = movable.map_or_else(|| self.free(b), <[_]>::to_vec);
+            let at = self.evaluate(batch, Order::Gradient)?;
+            let free = movable.map_or_else(|| self.free(batch), <[_]>::to_vec);
             let mut matrix = at.jacobian(&self.working, &free).map(Interval::mid);
             let mut right = DVector::from_fn(self.working.len(), |k, _| {
                 let function = &at.rows[self.working[k]];
@@ -96,7 +102,7 @@ impl Iterate {
                     .sum();
                 let inside = margin * (function.value.wid() + f64::EPSILON * moved);
                 -function.value.mid()
-                    - if b.problem.shape.rows[self.working[k]] == Role::Equality {
+                    - if batch.problem.outline.rows[self.working[k]] == Role::Equality {
                         0.0
                     } else {
                         inside
@@ -107,7 +113,7 @@ impl Iterate {
                 row /= size;
                 *right /= size;
             }
-            let size = self.advance(b, &free, least_squares(matrix, &right)?.as_slice());
+            let size = self.advance(batch, &free, least_squares(matrix, &right)?.as_slice());
             if size < 1e-9 {
                 return Some(());
             }
@@ -121,15 +127,15 @@ impl Iterate {
 
     /// One Newton step on the optimality conditions, which first lets go of a constraint and of the
     /// faces that pull the wrong way. Returns its size.
-    fn optimize(&mut self, b: &mut Batch<'_>) -> Option<f64> {
-        let at = self.evaluate(b, Order::Hessian)?;
-        let (problem, mut free) = (b.problem, self.free(b));
+    fn optimize(&mut self, batch: &mut Batch<'_>) -> Option<f64> {
+        let at = self.evaluate(batch, Order::Hessian)?;
+        let (problem, mut free) = (batch.problem, self.free(batch));
         let gradient = at.objective.gradient.map(Interval::mid);
         let transposed = at.jacobian(&self.working, &free).map(Interval::mid).transpose();
         let mut multipliers =
             least_squares(transposed, &-gradient.select_rows(&free))?.as_slice().to_vec();
         let slack = |&k: &usize| {
-            problem.shape.rows[self.working[k]] == Role::Inequality && multipliers[k] < 0.0
+            problem.outline.rows[self.working[k]] == Role::Inequality && multipliers[k] < 0.0
         };
         if let Some(k) = (0..multipliers.len())
             .filter(slack)
@@ -157,14 +163,16 @@ impl Iterate {
             free.iter().map(|&i| gradient[i]).chain(values),
         );
         let step = if system.is_empty() { None } else { system.lu().solve(&right) }?;
-        step.iter().all(|step| step.is_finite()).then(|| self.advance(b, &free, step.as_slice()))
+        step.iter()
+            .all(|step| step.is_finite())
+            .then(|| self.advance(batch, &free, step.as_slice()))
     }
 
     /// Newton steps to a point that meets the optimality conditions.
-    fn converge(&mut self, b: &mut Batch<'_>) -> Option<()> {
+    fn converge(&mut self, batch: &mut Batch<'_>) -> Option<()> {
         let mut last = f64::INFINITY;
         for round in 0..12 {
-            match self.optimize(b)? {
+            match self.optimize(batch)? {
                 ..1e-7 => break,
                 size if round < 3 || size < last => last = size,
                 _ => return None,
@@ -174,29 +182,29 @@ impl Iterate {
     }
 
     /// Moves onto the constraints, and offers an upper bound if a feasible point is proven there.
-    fn land(&mut self, b: &mut Batch<'_>) -> Option<()> {
+    fn land(&mut self, batch: &mut Batch<'_>) -> Option<()> {
         // A proof is wasted on a point that is no better than the best.
-        (self.evaluate(b, Order::Value)?.objective.value.inf() < b.shared.upper.get())
+        (self.evaluate(batch, Order::Value)?.objective.value.inf() < batch.shared.upper.get())
             .then_some(())?;
         for margin in [4.0, 4096.0] {
-            self.project(b, margin, None)?;
-            if prove(b, &self.x).is_some() {
+            self.project(batch, margin, None)?;
+            if prove(batch, &self.x).is_some() {
                 return Some(());
             }
         }
-        self.land_exactly(b)
+        self.land_exactly(batch)
     }
 
     /// Where constraints depend on each other, only an exact evaluation proves a point feasible.
     /// Short binary fractions give it a chance.
-    fn land_exactly(&mut self, b: &mut Batch<'_>) -> Option<()> {
-        let problem = b.problem;
+    fn land_exactly(&mut self, batch: &mut Batch<'_>) -> Option<()> {
+        let problem = batch.problem;
         let rounded = |i: usize, x: f64, share: f64| {
             let reach = share * x.abs().max(problem.scale(i, 0.0).min(1.0));
             cell::simplest(Interval::raw(problem.clamp(i, x - reach), problem.clamp(i, x + reach)))
         };
         let jacobian =
-            self.evaluate(b, Order::Gradient)?.jacobian(&self.working, &problem.unknowns);
+            self.evaluate(batch, Order::Gradient)?.jacobian(&self.working, &problem.unknowns);
         let chosen: Vec<_> =
             basis(jacobian.map(Interval::mid)).into_iter().map(|k| problem.unknowns[k]).collect();
         let mut proven = None;
@@ -204,24 +212,24 @@ impl Iterate {
             let x = self.x.iter().enumerate().map(|(i, &x)| rounded(i, x, share)).collect();
             let mut other = Self { x, working: self.working.clone() };
             let mut points = vec![cell::thin(&other.x)];
-            if other.project(b, 0.0, Some(&chosen)).is_some() {
+            if other.project(batch, 0.0, Some(&chosen)).is_some() {
                 chosen.iter().for_each(|&i| other.x[i] = rounded(i, other.x[i], 1e-13));
                 points.push(cell::thin(&other.x));
             }
-            proven = proven.or(b.try_points(&points, Order::Value));
+            proven = proven.or(batch.try_points(&points, Order::Value));
         }
         proven.map(drop)
     }
 }
 
 /// Offers an upper bound from `x`, or from a box around it that is proven to meet the equalities.
-fn prove(b: &mut Batch<'_>, x: &[f64]) -> Option<()> {
-    let (problem, point) = (b.problem, cell::thin(x));
-    if b.try_points(std::slice::from_ref(&point), Order::Value).is_some() {
+fn prove(batch: &mut Batch<'_>, x: &[f64]) -> Option<()> {
+    let (problem, point) = (batch.problem, cell::thin(x));
+    if batch.try_points(std::slice::from_ref(&point), Order::Value).is_some() {
         return Some(());
     }
     let rows = &problem.equalities;
-    let at = Dense::on(b, &point, Order::Gradient).filter(|_| !rows.is_empty())?;
+    let at = Dense::on(batch, &point, Order::Gradient).filter(|_| !rows.is_empty())?;
     let inner: Vec<_> =
         problem.unknowns.iter().copied().filter(|&i| !problem.touches_face(i, point[i])).collect();
     let chosen: Vec<_> =
@@ -237,7 +245,7 @@ fn prove(b: &mut Batch<'_>, x: &[f64]) -> Option<()> {
         around[i] += Interval::new(-radius, radius).ok()?;
     }
     // Newton's image lies strictly inside, so it holds a zero of the equalities.
-    let over = Dense::on(b, &around, Order::Gradient)?;
+    let over = Dense::on(batch, &around, Order::Gradient)?;
     rows.iter().all(|&row| over.rows[row].marks.smooth() & 1 == 1).then_some(())?;
     let steps = linalg::solve(&over.jacobian(rows, &chosen), &residuals).ok()?;
     for (&i, &step) in chosen.iter().zip(&steps) {
@@ -247,26 +255,26 @@ fn prove(b: &mut Batch<'_>, x: &[f64]) -> Option<()> {
         around[i] = image;
     }
     let there =
-        Dense::on(b, &around, Order::Value).filter(|there| there.marks.defined() & 1 == 1)?;
+        Dense::on(batch, &around, Order::Value).filter(|there| there.marks.defined() & 1 == 1)?;
     let mut others =
-        there.rows.iter().zip(&problem.shape.rows).filter(|(_, role)| **role == Role::Inequality);
+        there.rows.iter().zip(&problem.outline.rows).filter(|(_, role)| **role == Role::Inequality);
     others.all(|(function, _)| function.value.sup() <= 0.0).then_some(())?;
-    b.shared.offer(there.objective.value.sup(), x.iter().copied());
+    batch.shared.offer(there.objective.value.sup(), x.iter().copied());
     Some(())
 }
 
 /// Looks for a feasible point near `x`, with the rows in `active` at zero, and then for a lower one.
-pub(crate) fn improve(b: &mut Batch<'_>, x: Vec<f64>, active: &[usize]) {
-    let x = x.iter().enumerate().map(|(i, &x)| b.problem.clamp(i, x)).collect();
+pub(crate) fn improve(batch: &mut Batch<'_>, x: Vec<f64>, active: &[usize]) {
+    let x = x.iter().enumerate().map(|(i, &x)| batch.problem.clamp(i, x)).collect();
     let mut iterate = Iterate { x, working: active.to_vec() };
-    if iterate.project(b, 4.0, None).is_none() {
+    if iterate.project(batch, 4.0, None).is_none() {
         return;
     }
-    if b.problem.order == Order::Hessian && b.problem.unknowns.len() <= MAX_NEWTON {
+    if batch.problem.order == Order::Hessian && batch.problem.unknowns.len() <= MAX_NEWTON {
         let mut lower = iterate.clone();
-        if lower.converge(b).is_some() {
-            lower.land(b);
+        if lower.converge(batch).is_some() {
+            lower.land(batch);
         }
     }
-    iterate.land(b);
+    iterate.land(batch);
 }

@@ -6,12 +6,12 @@ mod evolve;
 pub(crate) mod feasible;
 mod probe;
 
-use super::batch::Batch;
-use super::cell::{self, Ranges};
-use super::strategy::Pace;
-use crate::eval::{Jet, Order};
+use crate::evaluator::{Jet, Order};
 use crate::machine::{Machine, Marks, Reg, lanes_of};
 use crate::program::Role;
+use crate::search::batch::Batch;
+use crate::search::cells::cell::{self, Ranges};
+use crate::search::state::pace::Pace;
 
 /// The lanes where the function is proven defined and the constraints hold.
 fn feasible_lanes<'j>(
@@ -43,10 +43,14 @@ impl Batch<'_> {
     /// Returns its place and its value. The batch's lanes are lost.
     pub(crate) fn try_points(&mut self, points: &[Ranges], order: Order) -> Option<(usize, f64)> {
         debug_assert!(points.iter().all(|point| cell::inside(point, &self.problem.start)));
-        self.e.load_boxes(points, |_| false);
-        self.e.evaluate(order);
-        let (lane, value) =
-            best_feasible(&self.e.m, self.e.marks(), self.e.objective()?, self.e.rows())?;
+        self.evaluator.load_boxes(points, |_| false);
+        self.evaluator.evaluate(order);
+        let (lane, value) = best_feasible(
+            &self.evaluator.machine,
+            self.evaluator.marks(),
+            self.evaluator.objective()?,
+            self.evaluator.rows(),
+        )?;
         self.shared.offer(value, points[lane].iter().map(|range| range.inf()));
         Some((lane, value))
     }
@@ -54,7 +58,10 @@ impl Batch<'_> {
     /// Tries the middle of each box at `first`, and its simplest point.
     fn try_boxes(&mut self, first: Reg, lanes: u32) {
         let ranges = |lane| {
-            (first..).take(self.problem.variables).map(|reg| self.e.m.get(reg, lane)).collect()
+            (first..)
+                .take(self.problem.variables)
+                .map(|reg| self.evaluator.machine.get(reg, lane))
+                .collect()
         };
         let boxes: Vec<Ranges> = lanes_of(lanes).map(ranges).collect();
         self.try_within(&boxes);
@@ -72,7 +79,7 @@ impl Batch<'_> {
             })
         };
         let points: Vec<_> = boxes.iter().flat_map(|ranges| choices(ranges.as_ref())).collect();
-        for points in points.chunks(crate::batch::LANES) {
+        for points in points.chunks(crate::kernels::LANES) {
             self.try_points(points, Order::Value);
         }
     }
@@ -115,38 +122,43 @@ impl Heuristics {
     }
 
     /// Returns whether it has just found a point as low as the natural bound.
-    pub fn before_round(&mut self, b: &mut Batch<'_>, interrupted: &dyn Fn() -> bool) -> bool {
-        if !std::mem::replace(&mut self.probed, true) && b.problem.unknowns.len() > 2 {
-            let before = b.shared.upper.get();
-            let (least, upper) = (probe::probe(b, interrupted), b.shared.upper.get());
-            if least >= b.problem.within_tolerance_of(upper) {
+    pub fn before_round(&mut self, batch: &mut Batch<'_>, interrupted: &dyn Fn() -> bool) -> bool {
+        if !std::mem::replace(&mut self.probed, true) && batch.problem.unknowns.len() > 2 {
+            let before = batch.shared.upper.get();
+            let (least, upper) = (probe::probe(batch, interrupted), batch.shared.upper.get());
+            if least >= batch.problem.within_tolerance_of(upper) {
                 self.reached = upper;
                 return true;
             } else if upper < before {
-                b.promising = b.shared.best().map(|point| (point, Vec::new()));
+                batch.promising = batch.shared.best().map(|point| (point, Vec::new()));
             }
         }
         false
     }
 
-    pub fn after_round(&mut self, b: &mut Batch<'_>, boxes: u64, interrupted: &dyn Fn() -> bool) {
-        let (problem, upper) = (b.problem, || b.shared.upper.get());
+    pub fn after_round(
+        &mut self,
+        batch: &mut Batch<'_>,
+        boxes: u64,
+        interrupted: &dyn Fn() -> bool,
+    ) {
+        let (problem, upper) = (batch.problem, || batch.shared.upper.get());
         // In so few variables the centres of the first boxes are as good as a descent.
         let ripe = problem.is_constrained() || problem.unknowns.len() > 2 || boxes >= 64;
-        let promising = b.promising.take_if(|_| ripe);
+        let promising = batch.promising.take_if(|_| ripe);
         if let Some((point, active)) = promising
             && (!active.is_empty() || upper() < problem.within_tolerance_of(self.reached))
             && self.local.is_due()
         {
             let before = upper();
-            b.search_from(point, &active, interrupted);
+            batch.search_from(point, &active, interrupted);
             self.local.record(upper() < problem.within_tolerance_of(before), 31);
             self.reached = upper();
         }
         if boxes >= self.next_evolution && problem.equalities.is_empty() {
             self.next_evolution = 2 * boxes;
             self.seed += 1 << 32;
-            evolve::evolve(b, self.seed, boxes / 32, interrupted);
+            evolve::evolve(batch, self.seed, boxes / 32, interrupted);
         }
     }
 }

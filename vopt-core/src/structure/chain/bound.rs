@@ -1,11 +1,11 @@
 //! Lower bounds on the terms of a cluster, one tuple of cells in each lane.
 
 use crate::Interval;
-use crate::batch::{LANES, Op};
-use crate::eval::{Evaluator, Jet, Order};
+use crate::evaluator::{Evaluator, Jet, Order};
+use crate::kernels::{LANES, Op};
 use crate::machine::{ENTIRE, HALF, Machine, Reg, ZERO};
-use crate::search::cell;
-use crate::search::control::Control;
+use crate::search::cells::cell;
+use crate::search::state::control::Control;
 use crate::structure::affine::{Affine, HUGE};
 use crate::structure::tree::WIDTH;
 
@@ -77,13 +77,13 @@ impl Tilted {
 /// Adds the outcome on each of up to 32 boxes. The bound is the best of the natural, the mean-value
 /// and Taylor's form.
 pub(super) fn evaluate(e: &mut Evaluator<'_>, boxes: &[Ranges], results: &mut Vec<Outcome>) {
-    let (count, position) = (e.variables(), e.m.position());
-    e.m.set_lanes(boxes.len());
+    let (count, position) = (e.variables(), e.machine.position());
+    e.machine.set_lanes(boxes.len());
     let mut radii = [ZERO; WIDTH];
     for (i, radii) in radii.iter_mut().enumerate().take(count) {
-        *radii = e.m.scratch();
-        e.m.load(*radii, boxes.iter().map(|ranges| Interval::point(radius(ranges[i]))));
-        e.m.load(
+        *radii = e.machine.scratch();
+        e.machine.load(*radii, boxes.iter().map(|ranges| Interval::point(radius(ranges[i]))));
+        e.machine.load(
             e.boxes + i as Reg,
             boxes.iter().map(|ranges| Interval::point(cell::centre(ranges[i]))),
         );
@@ -97,8 +97,9 @@ pub(super) fn evaluate(e: &mut Evaluator<'_>, boxes: &[Ranges], results: &mut Ve
 
     e.load_boxes(boxes, |_| true);
     e.evaluate(Order::Hessian);
-    let bounded =
-        (e.boxes..).take(count).fold(!0, |lanes, reg| lanes & e.m.strictly_inside(reg, ENTIRE));
+    let bounded = (e.boxes..)
+        .take(count)
+        .fold(!0, |lanes, reg| lanes & e.machine.strictly_inside(reg, ENTIRE));
     let (m, over) = e.machine_and_objective();
     let (marks, mean) = (m.marks(over.value), Tilted::new(m, value, &gradient(over), radii));
     taylor.add_remainder(m, over, radii);

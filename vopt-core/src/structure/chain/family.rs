@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::bound::{self, Outcome, Ranges};
 use super::grid::{Grid, Legacy};
 use super::sharpen::sharpen;
-use crate::eval::Evaluator;
-use crate::search::control::Control;
+use crate::evaluator::Evaluator;
+use crate::search::state::control::Control;
 use crate::structure::affine::{Placement, sum_below};
 use crate::structure::terms::{self, Term};
 use crate::structure::tree::{Factor, Tree, WIDTH};
@@ -105,7 +105,10 @@ impl Family<'_> {
     ) -> Option<(Vec<Outcome>, Vec<Vec<u32>>)> {
         control.interruption().is_none().then_some(())?;
         let (problem, variables) = (grid.problem, &self.members[0].1.variables);
-        let (program, boxes) = (terms::program(&self.terms, variables), self.boxes(grid, legacies));
+        let (program, boxes) = (
+            terms::Part { terms: &self.terms, variables, library: problem.program.library() },
+            self.boxes(grid, legacies),
+        );
         let evaluator = || {
             Evaluator::new(&program, variables.len(), problem.task.negates(), problem.table, None)
         };

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::bound::radius;
-use crate::search::cell::centre;
-use crate::search::cut::cut_point;
+use crate::search::cells::cell::centre;
+use crate::search::cuts::cut_point;
 use crate::search::problem::Problem;
 use crate::structure::affine::Affine;
 use crate::structure::tree::{Cluster, Tree, WIDTH};

@@ -16,9 +16,9 @@ use super::terms::Term;
 use super::tree::Tree;
 use super::{MAX_REGIONS, Tick};
 use crate::search::batch::Batch;
-use crate::search::cell::{self, Cell};
+use crate::search::cells::cell::{self, Cell};
 use crate::search::run::Run;
-use crate::search::strategy::Pace;
+use crate::search::state::pace::Pace;
 use grid::{Grid, Plan, Tuple};
 use remains::Runs;
 

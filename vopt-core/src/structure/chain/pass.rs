@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::grid::{Grid, Tuple};
 use crate::parallel;
-use crate::search::control::Control;
+use crate::search::state::control::Control;
 use crate::structure::affine::{Affine, Placement, sum_below};
 use crate::structure::tree::WIDTH;
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::grid::Grid;
 use crate::Interval;
-use crate::search::cell::Cell;
+use crate::search::cells::cell::Cell;
 use crate::structure::tree::WIDTH;
 
 /// The hulls of the used cells that adjoin.

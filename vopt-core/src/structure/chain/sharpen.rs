@@ -5,10 +5,10 @@ use std::collections::BinaryHeap;
 
 use super::bound::{self, Bounds, Outcome, Ranges};
 use super::grid::Legacy;
-use crate::batch::LANES;
-use crate::eval::Evaluator;
-use crate::search::cell;
-use crate::search::control::Control;
+use crate::evaluator::Evaluator;
+use crate::kernels::LANES;
+use crate::search::cells::cell;
+use crate::search::state::control::Control;
 use crate::structure::affine::Affine;
 use crate::structure::tree::WIDTH;
 use crate::{Interval, parallel};

@@ -9,7 +9,7 @@ use rug::float::Constant;
 use super::inputs::inputs;
 use super::{Arguments, FUNCTIONS, allowance, check, excess};
 use crate::Interval;
-use crate::batch::Op;
+use crate::kernels::Op;
 
 fn tightest(op: Op, cases: &[Arguments]) -> Vec<Interval> {
     cases.iter().map(|&(a, b)| oracle::tightest(op, a, b)).collect()
@@ -28,7 +28,7 @@ fn operations_enclose_mpfr_tightly() {
 fn the_inari_table_encloses_mpfr_tightly() {
     for &op in FUNCTIONS {
         let cases = inputs(op);
-        let values = super::Subject::Kernels(&crate::batch::inari::TABLE).apply(op, &cases);
+        let values = super::Subject::Kernels(&crate::kernels::inari::TABLE).apply(op, &cases);
         for ((value, tightest), (a, b)) in values.into_iter().zip(tightest(op, &cases)).zip(cases) {
             let allowed = if super::inari::is_tightest(op, a) { allowance(op) } else { u64::MAX };
             let close = excess(value, tightest).is_some_and(|excess| excess <= allowed);

@@ -10,7 +10,7 @@ use rug::float::{Constant, Round};
 use rug::ops::{AddAssignRound, DivAssignRound, MulAssignRound, PowAssignRound, SubAssignRound};
 
 use crate::Interval;
-use crate::batch::Op::{self, *};
+use crate::kernels::Op::{self, *};
 
 const INF: f64 = f64::INFINITY;
 

@@ -11,7 +11,7 @@ use super::super::{Arguments, FUNCTIONS, allowance, check};
 use super::tightest;
 use crate::Interval;
 use crate::arith::pair::two_to;
-use crate::batch::Op::{self, *};
+use crate::kernels::Op::{self, *};
 use crate::testing::{Random, double, pick, scaled, seeded};
 
 /// The double nearest a multiple of π/2, of all doubles.

@@ -1,0 +1,142 @@
+//! Turns many cells into a few regions.
+
+use crate::search::cells::cell::{Cell, cover, inside, touch};
+
+pub(crate) struct Cluster {
+    /// Covers the members, and has the least of their lower bounds.
+    pub hull: Cell,
+    pub members: usize,
+}
+
+impl Cluster {
+    fn of(cell: &Cell) -> Self {
+        Self { hull: cell.clone(), members: 1 }
+    }
+
+    fn absorb(&mut self, hull: &Cell, members: usize) {
+        cover(&mut self.hull.ranges, &hull.ranges);
+        self.hull.lower = self.hull.lower.min(hull.lower);
+        self.members += members;
+    }
+}
+
+/// Hulls of the cells, no two of which touch.
+pub(crate) fn touching<'c>(cells: impl Iterator<Item = &'c Cell>) -> Vec<Cluster> {
+    separate(cells.map(Cluster::of).collect())
+}
+
+fn separate(mut clusters: Vec<Cluster>) -> Vec<Cluster> {
+    let Some(first) = clusters.first() else { return clusters };
+    // Sweep along the coordinate in which the fewest neighbours overlap.
+    let sample =
+        || clusters.iter().step_by(clusters.len() / 64 + 1).map(|cluster| &cluster.hull.ranges);
+    let apart =
+        |&i: &usize| sample().zip(sample().skip(1)).filter(|(a, b)| a[i].disjoint(b[i])).count();
+    let axis = (0..first.hull.ranges.len()).max_by_key(apart).unwrap_or(0);
+    loop {
+        let count = clusters.len();
+        clusters.sort_unstable_by(|a, b| {
+            a.hull.ranges[axis].inf().total_cmp(&b.hull.ranges[axis].inf())
+        });
+        let (mut open, mut closed) = (Vec::<Cluster>::new(), Vec::with_capacity(count));
+        for mut cluster in clusters {
+            let (reached, mut index) = (cluster.hull.ranges[axis].inf(), 0);
+            while let Some(other) = open.get(index) {
+                if other.hull.ranges[axis].sup() < reached {
+                    closed.push(open.swap_remove(index));
+                } else if touch(&other.hull.ranges, &cluster.hull.ranges) {
+                    cluster.absorb(&other.hull, other.members);
+                    open.swap_remove(index);
+                } else {
+                    index += 1;
+                }
+            }
+            open.push(cluster);
+        }
+        closed.append(&mut open);
+        clusters = closed;
+        // A hull that has grown may touch one that the sweep had passed.
+        if clusters.len() == count {
+            return clusters;
+        }
+    }
+}
+
+/// Like [`touching`], in one quick pass if there are very many cells. Some hulls then join cells
+/// that lie apart.
+pub(crate) fn roughly<'c>(cells: impl Iterator<Item = &'c Cell> + Clone) -> Vec<Cluster> {
+    const EXACT_UP_TO: usize = 4096;
+    const HULLS: usize = 16;
+    if cells.clone().nth(EXACT_UP_TO).is_none() {
+        return touching(cells);
+    }
+    let mut clusters = Vec::<Cluster>::new();
+    for cell in cells {
+        let gap = |cluster: &Cluster| {
+            let pairs = cluster.hull.ranges.iter().zip(&cell.ranges);
+            pairs.map(|(a, b)| (a.inf() - b.sup()).max(b.inf() - a.sup()).max(0.0)).sum::<f64>()
+        };
+        let found = clusters.iter().position(|cluster| touch(&cluster.hull.ranges, &cell.ranges));
+        let nearest =
+            || (0..clusters.len()).min_by(|&a, &b| gap(&clusters[a]).total_cmp(&gap(&clusters[b])));
+        match found.or_else(|| nearest().filter(|_| clusters.len() == HULLS)) {
+            Some(index) => {
+                clusters[index].absorb(cell, 1);
+                clusters.swap(index, index / 2);
+            }
+            None => clusters.push(Cluster::of(cell)),
+        }
+    }
+    separate(clusters)
+}
+
+/// Joins cells only where their union is a box, so the result covers no more than they do.
+pub(crate) fn exactly<'c>(cells: impl Iterator<Item = &'c Cell>) -> Vec<Cell> {
+    let mut cells: Vec<_> = cells.cloned().collect();
+    for axis in 0..cells.first().map_or(0, |cell| cell.ranges.len()) {
+        let ends = |cell: &Cell, i: usize| (cell.ranges[i].inf(), cell.ranges[i].sup());
+        let order: Vec<_> =
+            (0..cells[0].ranges.len()).filter(|&i| i != axis).chain([axis]).collect();
+        cells.sort_by(|a, b| {
+            let [a, b] = [a, b].map(|cell| order.iter().map(move |&i| ends(cell, i)));
+            a.partial_cmp(b).expect("no end is NaN")
+        });
+        cells.dedup_by(|next, kept| {
+            let aligned =
+                order[..order.len() - 1].iter().all(|&i| next.ranges[i] == kept.ranges[i]);
+            let joins =
+                aligned && touch(&next.ranges, &kept.ranges) || inside(&next.ranges, &kept.ranges);
+            if joins {
+                cover(&mut kept.ranges, &next.ranges);
+            }
+            joins
+        });
+    }
+    cells
+}
+
+/// Orders boxes by their first coordinate, then by the next where the first ones overlap, and so
+/// on. The last digits of the ends, which depend on the threads, play no part.
+pub(crate) fn sort<T: AsRef<[crate::Interval]>>(boxes: &mut [T]) {
+    let mut groups = vec![(0, boxes)];
+    while let Some((axis, mut group)) = groups.pop() {
+        if group.len() < 2 || axis == group[0].as_ref().len() {
+            continue;
+        }
+        group.sort_unstable_by(|a, b| a.as_ref()[axis].inf().total_cmp(&b.as_ref()[axis].inf()));
+        while !group.is_empty() {
+            let mut reach = group[0].as_ref()[axis].sup();
+            let overlapping = group.iter().map(|item| item.as_ref()[axis]).take_while(|range| {
+                let overlaps = range.inf() <= reach;
+                reach = reach.max(range.sup());
+                overlaps
+            });
+            let count = overlapping.count();
+            let (tied, rest) = group.split_at_mut(count);
+            if count > 1 {
+                groups.push((axis + 1, tied));
+            }
+            group = rest;
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! What the loop needs from the layers above it: someone to tell, somewhere to save, and others to
+//! share the work with.
+
+use super::summary::Summary;
+use super::{Run, State};
+use crate::Error;
+use crate::search::problem::Problem;
+use crate::search::state::control::{Control, Stop};
+
+/// Follows a search.
+pub(crate) trait Observer {
+    fn is_due(&self, run: &Run<'_>) -> bool;
+
+    /// It asks for the `summary` once, which may take a while.
+    fn report(&mut self, run: &Run<'_>, summary: &mut dyn FnMut(&Run<'_>) -> Summary);
+
+    fn tick(&mut self, run: &Run<'_>) {
+        if self.is_due(run) {
+            self.report(run, &mut Summary::of);
+        }
+    }
+}
+
+/// Keeps the state of a search.
+pub(crate) trait Saver {
+    /// Makes ready to save. It is called only in the process that does so.
+    fn open(&mut self, problem: &Problem<'_>) -> Result<(), Error>;
+    fn is_due(&self) -> bool;
+    fn save(&mut self, problem: &Problem<'_>, state: &State) -> Result<(), Error>;
+}
+
+/// Gives a run its first cells.
+pub(crate) type Begin<'b> = dyn Fn(&mut Run<'_>, &mut dyn Observer) -> Result<(), Error> + 'b;
+
+pub(crate) struct Hooks<'h> {
+    pub begin: &'h Begin<'h>,
+    pub observer: &'h mut dyn Observer,
+    pub saver: &'h mut dyn Saver,
+}
+
+impl Hooks<'_> {
+    pub fn start(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
+        self.saver.open(run.problem)?;
+        (self.begin)(run, self.observer)
+    }
+}
+
+/// The processes that share a search.
+pub(crate) trait Crew {
+    /// This process's part of the limits.
+    fn share_of(&self, control: Control) -> Control;
+    /// This process's rank, the number of ranks, and the bytes that it has sent.
+    fn tally(&self) -> (usize, usize, u64);
+    /// Searches to the end or to a limit. On return, `run` holds all that is left.
+    fn search(&mut self, run: &mut Run<'_>, hooks: Hooks<'_>) -> Result<Option<Stop>, Error>;
+}
+
+/// A process that searches by itself.
+pub(crate) struct Alone;
+
+impl Crew for Alone {
+    fn share_of(&self, control: Control) -> Control {
+        control
+    }
+
+    fn tally(&self) -> (usize, usize, u64) {
+        (0, 1, 0)
+    }
+
+    fn search(&mut self, run: &mut Run<'_>, mut hooks: Hooks<'_>) -> Result<Option<Stop>, Error> {
+        hooks.start(run)?;
+        Ok(run.finish(|run| {
+            hooks.observer.tick(run);
+            if hooks.saver.is_due() {
+                // A save that fails is tried again, and the last one is reported.
+                let _ = hooks.saver.save(run.problem, &run.state());
+            }
+        }))
+    }
+}

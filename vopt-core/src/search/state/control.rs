@@ -1,0 +1,111 @@
+//! The limits on a search, and what it records besides its result.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use crate::search::cells::cell::Ranges;
+
+/// Stops a search from another thread, or from a signal handler. Clones are the same handle.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A handle that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes every search that has this handle return soon, with bounds that still hold.
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+/// Why a search ended before it had settled the whole box.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time limit passed.
+    TimeLimit,
+    /// It checked as many boxes as it was allowed.
+    BoxLimit,
+    /// Its boxes filled the memory that it was allowed.
+    MemoryLimit,
+    /// A [`Cancel`] handle was used.
+    Cancelled,
+    /// It was asked for one proven point, and has it.
+    FirstFound,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::TimeLimit => "stopped at the time limit",
+            Self::BoxLimit => "stopped at the box limit",
+            Self::MemoryLimit => "stopped at the memory limit",
+            Self::Cancelled => "cancelled",
+            Self::FirstFound => "stopped at the first proven point",
+        })
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Control {
+    /// `None` for all cores.
+    pub threads: Option<usize>,
+    pub deadline: Option<Instant>,
+    pub box_limit: u64,
+    /// In bytes.
+    pub memory_limit: usize,
+    pub cancel: Option<Cancel>,
+    /// How many discarded boxes to keep for a picture.
+    pub recorded: usize,
+}
+
+impl Control {
+    pub fn interruption(&self) -> Option<Stop> {
+        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+            Some(Stop::Cancelled)
+        } else {
+            self.deadline.filter(|&deadline| Instant::now() >= deadline).map(|_| Stop::TimeLimit)
+        }
+    }
+
+    /// The number of threads to use. The first call starts rayon's.
+    pub fn thread_count(&self) -> usize {
+        match self.threads {
+            Some(1) => 1,
+            asked => asked.unwrap_or(usize::MAX).min(rayon::current_num_threads()),
+        }
+    }
+}
+
+/// The kind of check that discarded a box.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    /// The natural enclosures, or the cut-off.
+    Range,
+    Propagation,
+    Monotonicity,
+    Concavity,
+    /// A mean-value, Lagrangian or quadratic bound.
+    Bound,
+    Newton,
+}
+
+/// A discarded box.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "plot"), allow(dead_code))]
+pub(crate) struct Discarded {
+    pub ranges: Ranges,
+    pub verdict: Verdict,
+}
