@@ -54,7 +54,7 @@ pub struct Stats {
 #[cfg_attr(not(feature = "plot"), allow(dead_code))]
 pub(crate) struct Record {
     pub discarded: Vec<Discarded>,
-    pub history: Vec<(u64, Interval)>,
+    pub history: Vec<(u64, Interval, Duration)>,
 }
 
 impl<'a, K> Search<'a, K> {

@@ -38,8 +38,8 @@ pub(super) struct Watch<'w, 'a> {
     began: Instant,
     next: Instant,
     finished: bool,
-    /// If it is recorded: the count of boxes now and then, and the bounds at that time.
-    pub history: Option<Vec<(u64, Interval)>>,
+    /// If it is recorded: the count of boxes now and then, with the bounds and the time.
+    pub history: Option<Vec<(u64, Interval, Duration)>>,
 }
 
 impl<'w, 'a> Watch<'w, 'a> {
@@ -57,7 +57,7 @@ impl<'w, 'a> Watch<'w, 'a> {
 
 impl Observer for Watch<'_, '_> {
     fn is_due(&self, run: &Run<'_>) -> bool {
-        let grown = |history: &Vec<(u64, _)>| {
+        let grown = |history: &Vec<(u64, _, _)>| {
             history.last().is_none_or(|last| run.boxes() > last.0 + last.0 / 50)
         };
         self.history.as_ref().is_some_and(grown)
@@ -81,7 +81,7 @@ impl Observer for Watch<'_, '_> {
         // A report reads every waiting box, so a large search makes fewer.
         self.next = Instant::now() + INTERVAL.max(20 * began.elapsed());
         if let Some(history) = &mut self.history {
-            history.push((progress.boxes, progress.value));
+            history.push((progress.boxes, progress.value, progress.elapsed));
         }
         self.listeners.iter().for_each(|listener| listener.borrow_mut()(&progress));
         mode::reassert();

@@ -2,7 +2,9 @@
 
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use super::axis::Axis;
 use crate::Interval;
 
 // Okabe and Ito's colours, which people with any colour blindness can tell apart.
@@ -15,6 +17,9 @@ pub(super) const BLUE: RGBColor = RGBColor(0, 114, 178);
 pub(super) const VERMILION: RGBColor = RGBColor(213, 94, 0);
 pub(super) const PURPLE: RGBColor = RGBColor(204, 121, 167);
 pub(super) const GREY: RGBColor = RGBColor(185, 185, 185);
+
+/// The shade of what is not feasible.
+pub(super) const MIST: RGBColor = RGBColor(228, 228, 234);
 
 const SIZE: (u32, u32) = (920, 760);
 const LEGEND_WIDTH: u32 = 190;
@@ -34,11 +39,6 @@ pub(super) enum Symbol {
 
 #[derive(Clone, Copy)]
 pub(super) struct Marker(pub Symbol, pub RGBColor);
-
-/// Whether an axis can span the range.
-pub(super) fn can_show(range: Interval) -> bool {
-    range.mag() < 1e150 && range.wid() > 1e-10 * range.mag().max(1e-140)
-}
 
 type Area<'s> = DrawingArea<SVGBackend<'s>, plotters::coord::Shift>;
 
@@ -63,16 +63,16 @@ fn mark(area: &Area<'_>, (x, y): (i32, i32), Marker(shape, colour): Marker, r: i
 pub(super) struct Canvas<'c, 's> {
     root: &'c Area<'s>,
     chart: ChartContext<'c, SVGBackend<'s>, Cartesian2d<RangedCoordf64, RangedCoordf64>>,
-    ranges: [Interval; 2],
+    axes: [&'c Axis; 2],
     entries: i32,
+    /// Where numbers are written, so that no two overlap.
+    labelled: Vec<(i32, i32)>,
 }
 
 impl Canvas<'_, '_> {
     /// The pixel of the nearest point that is shown.
     fn pixel(&self, (x, y): Point) -> (i32, i32) {
-        let [x, y] = [(x, self.ranges[0]), (y, self.ranges[1])]
-            .map(|(at, range)| at.max(range.inf()).min(range.sup()));
-        self.chart.backend_coord(&(x, y))
+        self.chart.backend_coord(&(self.axes[0].place(x), self.axes[1].place(y)))
     }
 
     pub fn line(&self, points: &[Point], colour: RGBColor, width: u32) {
@@ -81,8 +81,14 @@ impl Canvas<'_, '_> {
         let _ = self.root.draw(&PathElement::new(pixels, colour.stroke_width(width)));
     }
 
+    /// A line with gaps where its points are out of view or NaN.
+    pub fn broken_line(&self, points: &[Point], colour: RGBColor, width: u32) {
+        let runs = points.split(|point| !self.axes[1].range.contains(point.1));
+        runs.filter(|run| run.len() > 1).for_each(|run| self.line(run, colour, width));
+    }
+
     fn corners(&self, [x, y]: [Interval; 2]) -> Option<[(i32, i32); 2]> {
-        let shown = !x.disjoint(self.ranges[0]) && !y.disjoint(self.ranges[1]);
+        let shown = !x.disjoint(self.axes[0].range) && !y.disjoint(self.axes[1].range);
         shown.then(|| [self.pixel((x.inf(), y.sup())), self.pixel((x.sup(), y.inf()))])
     }
 
@@ -92,6 +98,37 @@ impl Canvas<'_, '_> {
             if (corners[1].0 - corners[0].0).min(corners[1].1 - corners[0].1) > 3 {
                 let _ = self.root.draw(&Rectangle::new(corners, WHITE));
             }
+        }
+    }
+
+    /// A rectangle with no outline.
+    pub fn shade(&self, corners: [Point; 2], colour: RGBColor) {
+        let _ = self
+            .root
+            .draw(&Rectangle::new(corners.map(|corner| self.pixel(corner)), colour.filled()));
+    }
+
+    /// Writes `text` at a point of `line` where it has room, if there is one.
+    pub fn label(&mut self, line: &[Point], text: &str) {
+        let (across, up) = self.chart.plotting_area().get_pixel_range();
+        let has_room = |&(x, y): &(i32, i32)| {
+            (across.start + 30..across.end - 30).contains(&x)
+                && (up.start + 10..up.end - 10).contains(&y)
+                && self
+                    .labelled
+                    .iter()
+                    .all(|other| (other.0 - x).abs() > 60 || (other.1 - y).abs() > 20)
+        };
+        let from_middle = line.iter().cycle().skip(line.len() / 2).take(line.len());
+        if let Some((x, y)) = from_middle.map(|&point| self.pixel(point)).find(has_room) {
+            let half = 7 * text.len() as i32 / 2 + 2;
+            let _ = self.root.draw(&Rectangle::new(
+                [(x - half, y - 7), (x + half, y + 7)],
+                WHITE.mix(0.85).filled(),
+            ));
+            let style = TextStyle::from((FONT, 15)).pos(Pos::new(HPos::Center, VPos::Center));
+            let _ = self.root.draw(&Text::new(text, (x, y), style));
+            self.labelled.push((x, y));
         }
     }
 
@@ -116,49 +153,47 @@ impl Canvas<'_, '_> {
     }
 }
 
-/// A tick's number, with as many digits as tell it from the next.
-fn tick(range: Interval) -> impl Fn(&f64) -> String {
-    let places = (1.0 - range.wid().log10().floor()).max(0.0) as usize;
-    let digits = (range.mag() / range.wid()).log10().max(0.0) as usize + 2;
-    move |x| {
-        if places > 6 || range.mag() >= 1e7 {
-            format!("{x:.digits$e}")
-        } else {
-            format!("{:.places$}", x + 0.0)
-        }
-    }
+/// A user's text, as XML can hold it. plotters escapes markup, but these characters have no escape.
+fn plain(text: &str) -> String {
+    const LONGEST: usize = 80;
+    let text = text.chars().take(LONGEST).chain(text.chars().nth(LONGEST).map(|_| '…'));
+    text.map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
+        .collect()
 }
 
 /// An SVG document with these axes and whatever `draw` adds.
 pub(super) fn render(
     title: &str,
-    axes: [(&str, Interval); 2],
+    axes: [&Axis; 2],
     draw: impl FnOnce(&mut Canvas<'_, '_>),
 ) -> String {
-    // plotters escapes markup, but XML cannot hold these characters at all.
-    let title =
-        title.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-    let (mut svg, ranges) = (String::new(), axes.map(|axis| axis.1));
+    let (mut svg, [across, up]) = (String::new(), axes);
     {
         let root = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
         let _ = root.fill(&WHITE);
-        let _ = root.draw(&Text::new(title, (80, 16), (FONT, 24)));
-        let [x, y] = ranges.map(|range| range.inf()..range.sup());
+        let _ = root.draw(&Text::new(plain(title), (80, 16), (FONT, 24)));
         let mut builder = ChartBuilder::on(&root);
         builder
             .margin_top(50)
             .margin_right(LEGEND_WIDTH)
             .x_label_area_size(60)
             .y_label_area_size(80);
-        let mut chart = builder.build_cartesian_2d(x, y).expect("writing to a string cannot fail");
-        let _ = (chart.configure_mesh().disable_mesh().x_desc(axes[0].0).y_desc(axes[1].0))
-            .x_labels(7)
-            .x_label_formatter(&tick(ranges[0]))
-            .y_label_formatter(&tick(ranges[1]))
-            .label_style((FONT, 16))
-            .axis_desc_style((FONT, 20))
-            .draw();
-        draw(&mut Canvas { root: &root, chart, ranges, entries: 0 });
+        let mut chart = builder
+            .build_cartesian_2d(across.span(), up.span())
+            .expect("writing to a string cannot fail");
+        let _ = (chart
+            .configure_mesh()
+            .disable_mesh()
+            .x_desc(plain(&across.name))
+            .y_desc(plain(&up.name)))
+        .x_labels(across.ticks(7))
+        .y_labels(up.ticks(11))
+        .x_label_formatter(&|&place| across.tick(place))
+        .y_label_formatter(&|&place| up.tick(place))
+        .label_style((FONT, 16))
+        .axis_desc_style((FONT, 20))
+        .draw();
+        draw(&mut Canvas { root: &root, chart, axes, entries: 0, labelled: Vec::new() });
     }
     svg
 }

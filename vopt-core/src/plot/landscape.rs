@@ -1,66 +1,52 @@
-//! The function, with the result's points on it.
+//! The function and its constraints, with the result's points on them.
 
-use super::canvas::{self, BLUE, Canvas, GREEN, GREY, Marker, ORANGE, PURPLE, SKY, Symbol};
-use super::{Plot, View, contour};
-use crate::evaluator::Order;
-use crate::kernels::LANES;
-use crate::search::cells::cell::{self, Ranges};
+use std::ops::Range;
+
+use plotters::style::RGBColor;
+
+use super::axis::{self, Axis};
+use super::canvas::{
+    self, BLACK, BLUE, Canvas, GREEN, GREY, MIST, Marker, ORANGE, PURPLE, Point, SKY, Symbol,
+};
+use super::sample::{EQUALITIES, Samples};
+use super::view::View;
+use super::{Plot, contour};
+use crate::search::cells::cell;
 use crate::{Error, Interval};
 
 /// The nodes on each side of the grid, and along a curve.
 const SIDE: usize = 220;
 const CURVE: usize = 1300;
 const LEVELS: usize = 9;
-const EQUATIONS: [plotters::style::RGBColor; 5] = [BLUE, ORANGE, GREEN, PURPLE, SKY];
+/// A contour of fewer points is too short to bear its value.
+const LABELLED: usize = 40;
+const COLOURS: [RGBColor; EQUALITIES] = [BLUE, ORANGE, GREEN, PURPLE, SKY];
 
-/// The label of an equation, or `None` for an objective, and its values.
-type Sampled = (Option<String>, Vec<f64>);
-
-fn along(range: Interval, step: f64, nodes: usize) -> f64 {
-    range.inf() + range.wid() * step / (nodes - 1) as f64
-}
-
-fn sorted(values: &[f64]) -> Vec<f64> {
-    let mut finite: Vec<_> = values.iter().copied().filter(|value| value.abs() < 1e140).collect();
+fn sorted<'v>(values: impl IntoIterator<Item = &'v f64>) -> Vec<f64> {
+    let mut finite: Vec<_> =
+        values.into_iter().copied().filter(|value| value.abs() < 1e140).collect();
     finite.sort_by(f64::total_cmp);
     finite
 }
 
-impl Plot<'_> {
-    /// The objective, or each equation, at points of the view.
-    fn sample(&self, view: &View, points: &[[f64; 2]]) -> Result<Vec<Sampled>, Error> {
-        let problem = self.problem()?;
-        let through =
-            self.content.series.first().map_or(&problem.start[..], |series| series.boxes[0]);
-        let base: Ranges =
-            through.iter().map(|&range| Interval::point(cell::centre(range))).collect();
-        let (mut e, mut functions) = (problem.evaluator(), Vec::new());
-        for chunk in points.chunks(LANES) {
-            let boxes = chunk.iter().map(|point| {
-                let mut ranges = base.clone();
-                view.variables
-                    .iter()
-                    .zip(point)
-                    .for_each(|(&i, &x)| ranges[i] = Interval::point(x));
-                ranges
-            });
-            e.load_boxes(&boxes.collect::<Vec<_>>(), |_| false);
-            e.evaluate(Order::Value);
-            let rows = e.rows().take(EQUATIONS.len()).enumerate().map(|(k, row)| (Some(k), row.1));
-            let jets = e.objective().map_or_else(|| rows.collect(), |jet| vec![(None, jet)]);
-            for (place, (row, jet)) in jets.into_iter().enumerate() {
-                functions.extend(
-                    (place == functions.len())
-                        .then(|| (row.map(|k| format!("equation {k}")), Vec::new())),
-                );
-                functions[place]
-                    .1
-                    .extend((0..chunk.len()).map(|lane| e.machine.range(jet.value, lane).mid()));
-            }
-        }
-        Ok(functions)
-    }
+/// The runs of nodes at which an inequality is broken or undefined.
+fn broken(excess: &[f64]) -> Vec<Range<usize>> {
+    let (holds, mut start) = (|excess: &f64| *excess <= 0.0, 0);
+    let runs = excess.chunk_by(|a, b| holds(a) == holds(b)).filter_map(|run| {
+        start += run.len();
+        (!holds(&run[0])).then(|| start - run.len()..start)
+    });
+    runs.collect()
+}
 
+/// Each equality that is drawn, with its label and colour.
+fn equalities(samples: &Samples) -> impl Iterator<Item = (&[f64], String, RGBColor)> {
+    let noun = if samples.objective.is_some() { "equality" } else { "equation" };
+    let numbered = samples.equalities.iter().zip(COLOURS).enumerate();
+    numbered.map(move |(k, (values, colour))| (&values[..], format!("{noun} {k}"), colour))
+}
+
+impl Plot<'_> {
     /// Draws the result's boxes, each at the `sides` that it has in the picture.
     pub(super) fn draw_points(
         &self,
@@ -76,83 +62,128 @@ impl Plot<'_> {
         }
     }
 
-    /// The objective's contours, or the zero contours of the first five equations, with the result's
-    /// points. One variable gets a curve.
+    /// The objective's contours with their values, the curves of the first five equalities, and the
+    /// result's points. What the inequalities rule out is shaded. One variable gets a curve.
     ///
     /// # Errors
-    /// If the search's bounds, the pair or the window make no sense.
+    /// If the search's bounds, the pair, the window or a logarithmic axis make no sense.
     pub fn landscape(&self) -> Result<String, Error> {
         let view = self.view()?;
-        let [across, up] = view.ranges[..] else { return self.curve(&view) };
-        let place = |(i, j): (f64, f64)| (along(across, i, SIDE), along(up, j, SIDE));
+        let [across, up] = &view.axes[..] else { return self.curve(&view) };
+        let place = |(i, j): Point| (across.along(i, SIDE), up.along(j, SIDE));
         let nodes =
             (0..SIDE * SIDE).map(|node| place(((node % SIDE) as f64, (node / SIDE) as f64)).into());
-        let functions = self.sample(&view, &nodes.collect::<Vec<_>>())?;
-        Ok(canvas::render(
-            &self.title,
-            [(&view.names[0], across), (&view.names[1], up)],
-            |canvas| {
-                for ((label, values), colour) in functions.iter().zip(EQUATIONS) {
-                    let (colour, levels) =
-                        if label.is_some() { (colour, vec![0.0]) } else { (GREY, levels(values)) };
-                    for line in
-                        levels.into_iter().flat_map(|level| contour::lines(values, SIDE, level))
-                    {
-                        canvas.line(&line.into_iter().map(place).collect::<Vec<_>>(), colour, 1);
+        let samples = self.sample(&view, &nodes.collect::<Vec<_>>())?;
+        let lines = |values: &[f64], level| -> Vec<Vec<Point>> {
+            let lines = contour::lines(values, SIDE, level).into_iter();
+            lines.map(|line| line.into_iter().map(place).collect()).collect()
+        };
+        Ok(canvas::render(&self.title, [across, up], |canvas| {
+            if let Some(excess) = &samples.excess {
+                for (row, excess) in excess.chunks(SIDE).enumerate() {
+                    for run in broken(excess) {
+                        let corner = |i: usize, j: usize| place((i as f64 - 0.5, j as f64 - 0.5));
+                        canvas.shade([corner(run.start, row + 1), corner(run.end, row)], MIST);
                     }
-                    canvas.legend(
-                        Marker(Symbol::Line, colour),
-                        label.as_deref().unwrap_or("contours"),
-                    );
                 }
-                self.draw_points(canvas, |ranges| [0, 1].map(|k| ranges[view.variables[k]]));
-            },
-        ))
+                lines(excess, 0.0).iter().for_each(|line| canvas.line(line, BLACK, 1));
+                canvas.legend(Marker(Symbol::Patch, MIST), "not feasible");
+            }
+            if let Some(values) = &samples.objective {
+                let contours =
+                    levels(values).into_iter().map(|level| (level, lines(values, level)));
+                draw_contours(canvas, &contours.collect::<Vec<_>>());
+            }
+            for (values, label, colour) in equalities(&samples) {
+                let width = if samples.objective.is_some() { 2 } else { 1 };
+                lines(values, 0.0).iter().for_each(|line| canvas.line(line, colour, width));
+                canvas.legend(Marker(Symbol::Line, colour), &label);
+            }
+            self.draw_points(canvas, |ranges| [0, 1].map(|k| ranges[view.variables[k]]));
+        }))
     }
 
     fn curve(&self, view: &View) -> Result<String, Error> {
-        let across = view.ranges[0];
-        let xs: Vec<_> = (0..CURVE).map(|step| [along(across, step as f64, CURVE), 0.0]).collect();
-        let functions = self.sample(view, &xs)?;
-        let all =
-            sorted(&functions.iter().flat_map(|function| function.1.clone()).collect::<Vec<_>>());
-        // The ends of a pole would flatten all the rest.
-        let at = |share: f64| {
-            all.get((share * all.len().saturating_sub(1) as f64) as usize).copied().unwrap_or(0.0)
+        let (across, variable) = (&view.axes[0], view.variables[0]);
+        let xs: Vec<_> = (0..CURVE).map(|step| [across.along(step as f64, CURVE), 0.0]).collect();
+        let samples = self.sample(view, &xs)?;
+        let curves: Vec<_> = match &samples.objective {
+            Some(values) => vec![(&values[..], "objective".into(), BLUE)],
+            None => equalities(&samples).collect(),
         };
-        let spread = (at(0.95) - at(0.05)).max(1e-6 * at(0.5).abs()).max(1e-100);
-        let up = Interval::raw(
-            at(0.0).max(at(0.05) - 2.0 * spread) - 0.05 * spread,
-            at(1.0).min(at(0.95) + 2.0 * spread) + 0.05 * spread,
-        );
+        let up = self.value_axis(&sorted(curves.iter().flat_map(|curve| curve.0)))?;
         let height = |ranges: &[Interval]| {
-            let step = (cell::centre(ranges[0]) - across.inf()) / across.wid() * (CURVE - 1) as f64;
-            let on_curve = functions.first().filter(|function| function.0.is_none());
-            on_curve.map_or(0.0, |function| function.1[(step.round() as usize).min(CURVE - 1)])
+            let step = xs.partition_point(|x| x[0] < cell::centre(ranges[variable])).min(CURVE - 1);
+            samples.objective.as_ref().map_or(0.0, |values| values[step])
         };
-        Ok(canvas::render(&self.title, [(&view.names[0], across), ("value", up)], |canvas| {
-            for ((label, values), colour) in functions.iter().zip(EQUATIONS) {
+        Ok(canvas::render(&self.title, [across, &up], |canvas| {
+            if let Some(excess) = &samples.excess {
+                for run in broken(excess) {
+                    let [left, right] =
+                        [run.start, run.end].map(|i| across.along(i as f64 - 0.5, CURVE));
+                    canvas.shade([(left, up.range.sup()), (right, up.range.inf())], MIST);
+                }
+                canvas.legend(Marker(Symbol::Patch, MIST), "not feasible");
+            }
+            for (values, label, colour) in &curves {
                 let points: Vec<_> = xs.iter().map(|x| x[0]).zip(values.iter().copied()).collect();
-                points
-                    .split(|point| !up.contains(point.1))
-                    .filter(|run| run.len() > 1)
-                    .for_each(|run| canvas.line(run, colour, 1));
-                canvas
-                    .legend(Marker(Symbol::Line, colour), label.as_deref().unwrap_or("objective"));
+                canvas.broken_line(&points, *colour, 1);
+                canvas.legend(Marker(Symbol::Line, *colour), label);
             }
             self.draw_points(canvas, |ranges| {
-                [ranges[0], Interval::point(height(ranges).max(up.inf()).min(up.sup()))]
+                [
+                    ranges[variable],
+                    Interval::point(height(ranges).max(up.range.inf()).min(up.range.sup())),
+                ]
             });
         }))
     }
+
+    /// The axis for these sorted values. The ends of a pole would flatten all the rest, so a linear
+    /// one leaves them out.
+    fn value_axis(&self, values: &[f64]) -> Result<Axis, Error> {
+        if self.logarithmic[1] {
+            return Axis::around("value", values.iter().copied(), true);
+        }
+        let at = |share: f64| {
+            values
+                .get((share * values.len().saturating_sub(1) as f64) as usize)
+                .copied()
+                .unwrap_or(0.0)
+        };
+        let spread = (at(0.95) - at(0.05)).max(1e-6 * at(0.5).abs()).max(1e-100);
+        let ends = [at(0.0).max(at(0.05) - 2.0 * spread), at(1.0).min(at(0.95) + 2.0 * spread)];
+        Axis::around("value", ends.into_iter(), false)
+    }
 }
 
-/// Levels that part the grid into equal areas. A rugged function gets fewer.
+/// Draws the lines of each level, and writes the level on its longest.
+fn draw_contours(canvas: &mut Canvas<'_, '_>, contours: &[(f64, Vec<Vec<Point>>)]) {
+    contours.iter().flat_map(|contour| &contour.1).for_each(|line| canvas.line(line, GREY, 1));
+    for (level, lines) in contours {
+        if let Some(line) =
+            lines.iter().max_by_key(|line| line.len()).filter(|line| line.len() >= LABELLED)
+        {
+            canvas.label(line, &axis::rounded(*level, 15));
+        }
+    }
+    canvas.legend(Marker(Symbol::Line, GREY), "contours");
+}
+
+/// Round levels that part the grid into about equal areas. A rugged function gets fewer.
 fn levels(values: &[f64]) -> Vec<f64> {
     let finite = sorted(values);
     let Some(&median) = finite.get(finite.len() / 2) else { return Vec::new() };
     let crossings =
         values.windows(2).filter(|pair| (pair[0] > median) != (pair[1] > median)).count();
     let count = (60 * SIDE / crossings.max(1)).clamp(2, 2 * LEVELS);
-    (0..count).map(|k| finite[(2 * k + 1) * finite.len() / (2 * count)]).collect()
+    let level = |k: usize| {
+        let [low, middle, high] =
+            [0, 1, 2].map(|half| finite[(2 * k + half) * (finite.len() - 1) / (2 * count)]);
+        let unit = 10f64.powf((0.5 * (middle - low).min(high - middle)).log10().floor());
+        if unit > 1e-300 { (middle / unit).round() * unit } else { middle }
+    };
+    let mut levels: Vec<_> = (0..count).map(level).collect();
+    levels.dedup();
+    levels
 }

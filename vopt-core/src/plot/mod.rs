@@ -1,9 +1,15 @@
 //! SVG pictures of a result. They illustrate, and prove nothing.
 
+mod axis;
 mod canvas;
 mod contour;
+mod data;
 mod landscape;
 mod record;
+mod sample;
+mod view;
+
+pub use data::fit;
 
 use crate::search::problem::Task;
 use crate::{
@@ -96,7 +102,8 @@ pub struct Plot<'p> {
     names: Vec<String>,
     content: Content<'p>,
     title: String,
-    pair: [usize; 2],
+    pair: Option<[usize; 2]>,
+    logarithmic: [bool; 2],
     window: Option<Result<Vec<Interval>, Error>>,
 }
 
@@ -113,18 +120,11 @@ impl<K> Search<'_, K> {
             problem,
             content,
             title: String::new(),
-            pair: [0, 1],
+            pair: None,
+            logarithmic: [false; 2],
             window: None,
         }
     }
-}
-
-/// The part of the space that a picture shows.
-struct View {
-    /// One variable, or two.
-    variables: Vec<usize>,
-    ranges: Vec<Interval>,
-    names: Vec<String>,
 }
 
 impl Plot<'_> {
@@ -134,10 +134,10 @@ impl Plot<'_> {
         self
     }
 
-    /// The variables that run across and up, counted from 0. The default is the first two. The
-    /// others are held at the first point of the result.
+    /// The variables that run across and up, counted from 0. The default is the first two that
+    /// are not fixed. The others are held at the first point of the result.
     pub fn pair(mut self, across: usize, up: usize) -> Self {
-        self.pair = [across, up];
+        self.pair = Some([across, up]);
         self
     }
 
@@ -147,41 +147,24 @@ impl Plot<'_> {
         self
     }
 
-    fn problem(&self) -> Result<&crate::search::problem::Problem<'_>, Error> {
-        self.problem.as_ref().map_err(Error::clone)
+    /// Shows the search's box, but only the part around the result where a range is unbounded or
+    /// vast.
+    pub fn window_around_result(mut self) -> Self {
+        self.window = Some(
+            self.problem()
+                .map(|problem| view::around(&problem.start[..problem.variables], &self.content)),
+        );
+        self
     }
 
-    fn view(&self) -> Result<View, Error> {
-        let problem = self.problem()?;
-        let count = problem.variables;
-        let window = self.window.clone().unwrap_or_else(|| Ok(problem.start.to_vec()))?;
-        let marks = self.content.stats.record.iter().flat_map(|record| record.discarded.first());
-        if window.len() != count {
-            return Err(Error::WrongCount { expected: count, given: window.len() });
-        }
-        if self.content.series.iter().any(|series| series.boxes[0].len() != count)
-            || marks.into_iter().any(|mark| mark.ranges.len() < count)
-        {
-            return Err(Error::argument(
-                "result",
-                "it has another number of variables than the search",
-            ));
-        }
-        let variables = if count == 1 { vec![0] } else { self.pair.to_vec() };
-        if variables.iter().any(|&i| i >= count) || self.pair[0] == self.pair[1] {
-            return Err(Error::argument(
-                "pair",
-                format!("it must be two different variables below {count}"),
-            ));
-        }
-        let ranges: Vec<_> = variables.iter().map(|&i| window[i]).collect();
-        if !ranges.iter().all(|&range| canvas::can_show(range)) {
-            return Err(Error::argument(
-                "window",
-                "a variable's range is unbounded or too thin to show; call `window`",
-            ));
-        }
-        let names = &self.names;
-        Ok(View { names: variables.iter().map(|&i| names[i].clone()).collect(), variables, ranges })
+    /// Makes the axis across, the axis up, or both logarithmic. A variable on such an axis must be
+    /// positive in the whole window.
+    pub fn logarithmic(mut self, across: bool, up: bool) -> Self {
+        self.logarithmic = [across, up];
+        self
+    }
+
+    fn problem(&self) -> Result<&crate::search::problem::Problem<'_>, Error> {
+        self.problem.as_ref().map_err(Error::clone)
     }
 }

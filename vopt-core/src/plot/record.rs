@@ -1,6 +1,9 @@
 //! Pictures of how a recorded search went.
 
+use std::time::Duration;
+
 use super::Plot;
+use super::axis::Axis;
 use super::canvas::{self, BLUE, GREEN, Marker, ORANGE, PURPLE, SKY, Symbol, VERMILION, YELLOW};
 use crate::api::Record;
 use crate::search::state::control::Verdict;
@@ -30,14 +33,12 @@ impl Plot<'_> {
     /// As for [`landscape`](Self::landscape), and if the search did not [`record`](crate::Search::record).
     pub fn boxes(&self) -> Result<String, Error> {
         let (view, record) = (self.view()?, self.record()?);
-        let up = view
-            .ranges
-            .get(1)
-            .map_or(("", Interval::raw(0.0, 1.0)), |&range| (&view.names[1], range));
+        let strip = Axis::new("", Interval::raw(0.0, 1.0), false)?;
+        let up = view.axes.get(1).unwrap_or(&strip);
         let sides = |ranges: &[Interval]| {
-            [ranges[view.variables[0]], view.variables.get(1).map_or(up.1, |&i| ranges[i])]
+            [ranges[view.variables[0]], view.variables.get(1).map_or(up.range, |&i| ranges[i])]
         };
-        Ok(canvas::render(&self.title, [(&view.names[0], view.ranges[0]), up], |canvas| {
+        Ok(canvas::render(&self.title, [&view.axes[0], up], |canvas| {
             for (verdict, label, colour) in VERDICTS {
                 let marks = record.discarded.iter().filter(|mark| mark.verdict == verdict);
                 let count = marks.inspect(|mark| canvas.patch(sides(&mark.ranges), colour)).count();
@@ -54,33 +55,50 @@ impl Plot<'_> {
     /// # Errors
     /// If the search did not [`record`](crate::Search::record), or never had a finite bound.
     pub fn convergence(&self) -> Result<String, Error> {
+        self.bounds_against("boxes", |boxes, _| boxes as f64)
+    }
+
+    /// The two bounds on an optimum against the time.
+    ///
+    /// # Errors
+    /// As for [`convergence`](Self::convergence).
+    pub fn timeline(&self) -> Result<String, Error> {
+        self.bounds_against("seconds", |_, elapsed| elapsed.as_secs_f64())
+    }
+
+    fn bounds_against(
+        &self,
+        name: &str,
+        measure: fn(u64, Duration) -> f64,
+    ) -> Result<String, Error> {
         let history = &self.record()?.history;
         let [lower, upper] = [Interval::inf, Interval::sup].map(|end| {
-            let points = history.iter().map(|&(boxes, value)| (boxes as f64, end(value)));
+            let points =
+                history.iter().map(|&(boxes, value, time)| (measure(boxes, time), end(value)));
             points.filter(|point| point.1.abs() < 1e140).collect::<Vec<_>>()
         });
-        let values = lower
-            .iter()
-            .chain(&upper)
-            .fold(Interval::EMPTY, |hull, point| hull.convex_hull(Interval::point(point.1)));
-        if values.is_empty() {
+        if lower.is_empty() && upper.is_empty() {
             return Err(Error::Unsupported {
                 reason: "the search has no finite bound on an optimum to draw",
             });
         }
-        let margin = (0.05 * values.wid()).max(1e-6 * values.mag()).max(1e-100);
-        let boxes = Interval::raw(0.0, self.content.stats.boxes.max(1) as f64);
-        Ok(canvas::render(
-            &self.title,
-            [("boxes", boxes), ("value", values + Interval::raw(-margin, margin))],
-            |canvas| {
-                for (points, label, colour) in
-                    [(upper, "upper bound", VERMILION), (lower, "lower bound", BLUE)]
-                {
-                    canvas.line(&points, colour, 2);
-                    canvas.legend(Marker(Symbol::Line, colour), label);
-                }
-            },
-        ))
+        let points = || lower.iter().chain(&upper);
+        let across =
+            Axis::around(name, points().map(|point| point.0).chain([0.0]), self.logarithmic[0])?;
+        let up = Axis::around("value", points().map(|point| point.1), self.logarithmic[1])?;
+        Ok(canvas::render(&self.title, [&across, &up], |canvas| {
+            for (points, label, colour) in
+                [(&upper, "upper bound", VERMILION), (&lower, "lower bound", BLUE)]
+            {
+                // A bound holds until the next one is known.
+                let steps = points.windows(2).flat_map(|pair| [(pair[1].0, pair[0].1), pair[1]]);
+                canvas.line(
+                    &Vec::from_iter(points.first().copied().into_iter().chain(steps)),
+                    colour,
+                    2,
+                );
+                canvas.legend(Marker(Symbol::Line, colour), label);
+            }
+        }))
     }
 }
