@@ -1,4 +1,5 @@
-//! The short reports that results print. They show proven digits only.
+//! The short reports that results print. They show proven digits only. With `{:#}` they list
+//! every proven point in full.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -16,17 +17,25 @@ fn counted(count: usize, noun: &str) -> String {
     }
 }
 
-fn list(f: &mut Formatter<'_>, lines: impl ExactSizeIterator<Item = String>) -> fmt::Result {
-    let hidden = lines.len().saturating_sub(SHOWN);
-    lines.take(SHOWN).try_for_each(|line| writeln!(f, "  {line}"))?;
+fn shown(f: &Formatter<'_>) -> usize {
+    if f.alternate() { usize::MAX } else { SHOWN }
+}
+
+fn list(
+    f: &mut Formatter<'_>,
+    lines: impl ExactSizeIterator<Item = String>,
+    shown: usize,
+) -> fmt::Result {
+    let hidden = lines.len().saturating_sub(shown);
+    lines.take(shown).try_for_each(|line| writeln!(f, "  {line}"))?;
     if hidden > 0 { writeln!(f, "  and {hidden} more") } else { Ok(()) }
 }
 
-fn point(bounds: &[Interval]) -> String {
+fn point(bounds: &[Interval], shown: usize) -> String {
     let mut coordinates: Vec<_> =
-        bounds.iter().take(SHOWN).map(|range| range.digits().to_string()).collect();
+        bounds.iter().take(shown).map(|range| range.digits().to_string()).collect();
     coordinates
-        .extend((bounds.len() > SHOWN).then(|| format!("and {} more", bounds.len() - SHOWN)));
+        .extend((bounds.len() > shown).then(|| format!("and {} more", bounds.len() - shown)));
     format!("({})", coordinates.join(", "))
 }
 
@@ -35,7 +44,9 @@ fn undecided(f: &mut Formatter<'_>, regions: &[Undecided]) -> fmt::Result {
         return writeln!(f, "nothing is undecided");
     }
     writeln!(f, "{}", counted(regions.len(), "undecided region"))?;
-    list(f, regions.iter().map(|region| format!("{}: {}", point(&region.bounds), region.reason)))
+    // A cover of a curve has thousands of regions, which no one reads.
+    let line = |region: &Undecided| format!("{}: {}", point(&region.bounds, SHOWN), region.reason);
+    list(f, regions.iter().map(line), SHOWN)
 }
 
 impl Display for Stats {
@@ -90,6 +101,7 @@ impl Display for Optimum {
                     .iter()
                     .zip(&region.bounds)
                     .map(|(name, range)| format!("{name} = {}", range.digits())),
+                shown(f),
             )?;
         } else {
             writeln!(
@@ -97,10 +109,14 @@ impl Display for Optimum {
                 "every {optimizer} lies in one of {}",
                 counted(self.regions.len(), "region")
             )?;
+            let shown = shown(f);
             let note = |unique| if unique { ", at most one" } else { "" };
             list(
                 f,
-                self.regions.iter().map(|region| point(&region.bounds) + note(region.is_unique())),
+                self.regions
+                    .iter()
+                    .map(|region| point(&region.bounds, shown) + note(region.is_unique())),
+                shown,
             )?;
         }
         self.stats.fmt(f)
@@ -122,11 +138,13 @@ impl Display for CriticalPoints {
         let (counts, colon) =
             (counts.collect::<Vec<_>>().join(", "), if self.points.is_empty() { "" } else { ": " });
         writeln!(f, "{}{colon}{counts}", counted(self.points.len(), "proven critical point"))?;
+        let shown = shown(f);
         list(
             f,
             self.points
                 .iter()
-                .map(|p| format!("{} {} at {}", p.kind, p.value.digits(), point(&p.bounds))),
+                .map(|p| format!("{} {} at {}", p.kind, p.value.digits(), point(&p.bounds, shown))),
+            shown,
         )?;
         undecided(f, &self.undecided)?;
         self.stats.fmt(f)
@@ -136,7 +154,8 @@ impl Display for CriticalPoints {
 impl Display for Roots {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", counted(self.roots.len(), "proven root"))?;
-        list(f, self.roots.iter().map(|root| point(&root.bounds)))?;
+        let shown = shown(f);
+        list(f, self.roots.iter().map(|root| point(&root.bounds, shown)), shown)?;
         undecided(f, &self.undecided)?;
         self.stats.fmt(f)
     }

@@ -112,6 +112,7 @@ impl Interval {
 
     /// The width, rounded up, or NaN if empty.
     #[inline]
+    #[allow(clippy::eq_op, reason = "an interval less itself is not zero")]
     pub fn wid(self) -> f64 {
         if self.is_empty() { f64::NAN } else { (self - self).hi }
     }

@@ -133,3 +133,25 @@ pub(super) fn constant(expression: &Expr) -> Option<Interval> {
     evaluator.evaluate(Order::Value);
     Some(evaluator.machine.range(evaluator.objective()?.value, 0))
 }
+
+/// For each point, the enclosure of each expression there.
+pub(super) fn values(
+    expressions: &[Expr],
+    serials: &[u64],
+    points: &[Vec<f64>],
+) -> Result<Vec<Vec<Interval>>, Error> {
+    let _mode = Standard::enter();
+    if let Some(point) = points.iter().find(|point| point.len() != serials.len()) {
+        return Err(Error::WrongCount { expected: serials.len(), given: point.len() });
+    }
+    let rows: Vec<_> = expressions.iter().map(|row| (Role::Equality, row.clone())).collect();
+    let program = Scripted::new(Arc::new(formula(rows.iter(), serials)?));
+    let mut evaluator = Evaluator::new(&program, serials.len(), false, kernels::chosen(), None);
+    let at = |point: &Vec<f64>| {
+        evaluator
+            .load_boxes(&[Vec::from_iter(point.iter().copied().map(Interval::point))], |_| false);
+        evaluator.evaluate(Order::Value);
+        evaluator.rows().map(|(_, jet)| evaluator.machine.range(jet.value, 0)).collect()
+    };
+    Ok(points.iter().map(at).collect())
+}

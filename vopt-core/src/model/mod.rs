@@ -114,6 +114,17 @@ impl Model {
         self.search(&equations)
     }
 
+    /// For each point, the enclosure of each expression there. The Python package checks its trace
+    /// with it.
+    #[doc(hidden)]
+    pub fn __evaluate(
+        &self,
+        expressions: &[Expr],
+        points: &[Vec<f64>],
+    ) -> Result<Vec<Vec<Interval>>, Error> {
+        compile::values(expressions, &self.serials, points)
+    }
+
     fn checked_bounds(&self) -> Result<Vec<Interval>, Error> {
         if self.names.is_empty() {
             return Err(Error::argument("model", "it has no variables"));
