@@ -9,6 +9,7 @@ mod check;
 
 mod branches;
 mod data;
+mod guesses;
 mod helpers;
 mod iterators;
 mod loops;

@@ -336,11 +336,11 @@ fn a_constraint_on_items_that_may_be_dropped_is_an_error() {
 }
 
 #[test]
-fn a_literal_too_large_for_the_type_that_is_seen_is_an_error() {
+fn a_literal_has_the_type_that_the_compiler_infers() {
     #[objective]
     fn f(x: f64, #[param] n: usize) -> f64 {
         let table = if true { [1, 3_000_000_000] } else { [0u64; 2] };
         x * table[n] as f64
     }
-    assert_refused(f::enclose([1.0..=1.0], 1), "overflows");
+    assert_eq!(f::enclose([1.0..=1.0], 1).unwrap().value, vopt::Interval::point(3e9));
 }

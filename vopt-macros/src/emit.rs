@@ -32,10 +32,10 @@ pub fn expand(kind: Kind, attribute: TokenStream, item: TokenStream) -> TokenStr
     if !attribute.is_empty() {
         errors.push(Error::new_spanned(attribute, "this attribute takes no arguments"));
     }
-    let function = Function::new(kind, parsed, &mut errors);
+    let mut function = Function::new(kind, parsed, &mut errors);
     let signature_is_sound = errors.is_empty();
     check_words(&function.item, &mut errors);
-    let driver = Some(lower(&function, &mut errors)).filter(|_| errors.is_empty());
+    let driver = Some(lower(&mut function, &mut errors)).filter(|_| errors.is_empty());
     let is_method = function.item.sig.receiver().is_some();
     let emitter = Emitter { function: &function, vopt: crate_path(), signature_is_sound };
     let generated = (!is_method).then(|| emitter.items(driver));
@@ -54,7 +54,7 @@ fn plain_function(parsed: &ItemFn, original: TokenStream) -> TokenStream {
 }
 
 /// The path of `vopt`, which its user may have renamed.
-fn crate_path() -> TokenStream {
+pub fn crate_path() -> TokenStream {
     let name = match crate_name("vopt") {
         Ok(FoundCrate::Name(name)) => format_ident!("{name}"),
         _ => format_ident!("vopt"),
@@ -227,7 +227,7 @@ impl Emitter<'_> {
         let inferred = self.constants().filter(|constant| is_inferred(constant));
         let lifetimes = item.sig.generics.lifetimes();
         let body = driver.map_or(quote!(::core::unreachable!()), |driver| {
-            let Driver { imports, blocks, body, callees } = driver;
+            let Driver { imports, witness, blocks, body, callees } = driver;
             let callees = callees.iter().map(|Callee { path, generics }| {
                 let generics = (0..*generics).map(default_name);
                 quote!(__cx.check_callee(<#path>::__is(#path::<#({ <#path>::#generics }),*>));)
@@ -247,8 +247,9 @@ impl Emitter<'_> {
             let data = data.fold(0u64, |bits, (index, _)| bits | 1 << index);
             let check = (data != 0).then(|| quote!(__cx.check_data(__varying & #data);));
             quote! {
-                use #vopt::__private::{self as __rt, Op as __Op};
-                #imports #blocks #(#callees)* #check #(#values)* #body
+                use #vopt::__private::{self as __rt, Op as __Op, witness as __w};
+                #witness
+                { #imports #blocks #(#callees)* #check #(#values)* #body }
             }
         });
         quote! {

@@ -5,6 +5,8 @@
 //! one out, and `emit` puts it all in a type with the function's name.
 
 mod block;
+#[allow(dead_code)]
+mod definitions;
 mod emit;
 mod lower;
 mod parse;

@@ -16,6 +16,8 @@ pub const MAX_NESTING: usize = 64;
 pub const MAX_RUN: usize = 4_000;
 const MAX_ARGUMENTS: usize = 64;
 
+pub const ASYNC: &str = "an `async` function has no value to enclose; remove `async`";
+
 /// Which attribute it is.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -258,7 +260,7 @@ impl Function {
             refuse(&signature.ident, "this function has over 64 arguments; pass them in an array");
         }
         if let Some(word) = &signature.asyncness {
-            refuse(word, "an `async` function has no value to enclose; remove `async`");
+            refuse(word, ASYNC);
         }
         if let Some(word) = &signature.unsafety {
             refuse(word, "vopt cannot follow `unsafe` code; make the function safe");

@@ -132,6 +132,22 @@ impl<'a> Context<'a> {
         result
     }
 
+    /// Checks that a result of the macro's own arithmetic fits the type of `wrapped`.
+    #[inline]
+    pub fn fits(&self, wrapped: impl Whole, exact: u64) {
+        self.exactly(wrapped, exact, |wrapped, _| wrapped, |_, exact| exact);
+    }
+
+    /// Checks that a vector whose length is inferred takes all of a slice.
+    pub fn takes_all(&self, length: usize, given: usize) {
+        if length != given {
+            self.unsupported(
+                "vopt must see the length of a vector that is made from a slice; write \
+                 `SVector::<f64, N>::from_column_slice`",
+            );
+        }
+    }
+
     /// Checks two arrays that are combined element by element.
     pub fn same_length(&self, first: usize, second: usize) {
         assert_eq!(first, second, "arrays that are combined or chosen between differ in length");

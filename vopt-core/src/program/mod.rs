@@ -14,15 +14,14 @@ mod scripted;
 mod slots;
 mod source;
 mod survey;
+pub mod witness;
 
 use std::sync::Arc;
 
 pub use block::{Block, Output};
 pub use context::{Context, Sum};
 pub use plain::{Doubles, Plain};
-pub use real::{
-    Array, Either, IntoArray, Lift, Number, Real, Scalar, Whole, array, double, standard_function,
-};
+pub use real::{Array, Either, IntoArray, Lift, Number, Real, Scalar, Whole, array, double};
 pub use source::{Argument, Fallback, Probe, Source};
 use vopt_graph::Formula;
 pub use vopt_graph::Role;

@@ -45,9 +45,6 @@ pub fn double(value: f64) -> f64 {
     value
 }
 
-/// Checks that a function which is named like a standard one is that one.
-pub fn standard_function<F>(_written: &F, _standard: &F) {}
-
 impl Real {
     /// A number that the source spells.
     pub const fn literal(literal: &'static Literal) -> Self {

@@ -12,7 +12,7 @@ use crate::oracle::{Ball, Gap, Number};
 /// The points of each case at which derivatives are checked.
 const POINTS: usize = 4;
 
-fn thin(point: &[f64]) -> Vec<Interval> {
+pub fn thin(point: &[f64]) -> Vec<Interval> {
     point.iter().map(|&x| Interval::point(x)).collect()
 }
 
@@ -27,7 +27,12 @@ fn beside(point: &[f64], bounds: &[Interval]) -> (Vec<Interval>, Vec<f64>) {
 }
 
 /// The quotient of differences along up to two `axes`, which may be the same.
-fn quotient(value: &dyn Fn(&[f64]) -> Number, from: &[f64], to: &[f64], axes: &[usize]) -> Number {
+pub fn quotient(
+    value: &dyn Fn(&[f64]) -> Number,
+    from: &[f64],
+    to: &[f64],
+    axes: &[usize],
+) -> Number {
     let Some((&i, rest)) = axes.split_first() else { return value(from) };
     let at = |x: f64| {
         let mut point = from.to_vec();
@@ -44,7 +49,7 @@ fn quotient(value: &dyn Fn(&[f64]) -> Number, from: &[f64], to: &[f64], axes: &[
 }
 
 #[track_caller]
-fn assert_holds(what: &str, range: Interval, number: &Number, point: &[f64]) {
+pub fn assert_holds(what: &str, range: Interval, number: &Number, point: &[f64]) {
     if let Ok(ball) = number {
         assert!(may_hold(range, ball), "{what} {range:?} misses {ball:?} at {point:?}");
     }

@@ -1,6 +1,7 @@
 //! What must hold of every result. A check that fails panics.
 
 mod enclosure;
+mod kinks;
 mod optimum;
 mod variants;
 mod zeros;
@@ -80,7 +81,8 @@ pub fn check(seed: u64, compiled: Compiled, tally: &mut Tally) {
     tally.count("programs", 1);
     match compiled {
         Compiled::Objective(searcher) => {
-            let checks = [enclosure::objective, optimum::check, zeros::critical_points];
+            let checks =
+                [enclosure::objective, kinks::check, optimum::check, zeros::critical_points];
             each_case(program, searcher, |search| search.enclose().err(), &checks, tally);
         }
         Compiled::System(searcher) => {

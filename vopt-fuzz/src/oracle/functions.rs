@@ -51,6 +51,24 @@ pub fn method(name: &str, arguments: &[Ball]) -> Number {
     }
 }
 
+/// Which piece of a function its arguments lie in, if it has kinks, jumps, poles or edges.
+pub fn side(name: &str, arguments: &[Ball]) -> Option<Result<i64, Gap>> {
+    let sign = |x: Number| Ok(x?.compare(0.0)? as i64);
+    let step = |x: Number| Ok(unary("floor", &x?)?.lo.to_f64() as i64);
+    Some(match (name, arguments) {
+        ("abs" | "signum" | "sqrt" | "cbrt" | "recip" | "ln" | "log2" | "log10", [x])
+        | ("powf" | "atan2" | "hypot" | "log", [x, _])
+        | ("copysign" | "/", [_, x]) => sign(Ok(x.clone())),
+        ("asin" | "acos" | "atanh" | "acosh" | "ln_1p", [x]) => sign(x.abs().sub(&1.0.into())),
+        ("min" | "max" | "clamp", [x, y, ..]) => sign(x.sub(y)),
+        ("floor" | "ceil" | "trunc" | "fract", [x]) => step(Ok(x.clone())),
+        ("round", [x]) => step(x.add(&0.5.into())),
+        ("rem_euclid" | "%", [x, y]) => step(x.div(y)),
+        ("tan", [x]) => sign(unary("cos", x)),
+        _ => return None,
+    })
+}
+
 fn is_defined(name: &str, x: &Ball) -> Result<bool, Gap> {
     Ok(match name {
         "sqrt" => x.lo >= 0 || x.compare(0.0)? != Less,

@@ -18,6 +18,8 @@ pub struct Evaluation {
     pub is_defined: bool,
     /// Whether, besides, the constraints certainly hold.
     pub is_feasible: bool,
+    /// The side that was taken at each kink, jump and edge of a domain.
+    pub sides: Vec<Result<i64, Gap>>,
 }
 
 pub fn evaluate(program: &Program, parameters: &Parameters, point: &[Ball]) -> Evaluation {
@@ -33,13 +35,15 @@ pub fn evaluate(program: &Program, parameters: &Parameters, point: &[Ball]) -> E
         counters: [("j", k.unsigned_abs() as usize)].into(),
         is_defined: true,
         is_feasible: true,
+        sides: Vec::new(),
     };
     let values: Vec<_> = match interpreter.run(&program.statements) {
         Ok(()) => program.results.iter().map(|result| interpreter.value(result)).collect(),
         Err(early) => vec![early; program.results.len()],
     };
     let is_defined = interpreter.is_defined && values.iter().all(Result::is_ok);
-    Evaluation { values, is_defined, is_feasible: is_defined && interpreter.is_feasible }
+    let Interpreter { is_feasible, sides, .. } = interpreter;
+    Evaluation { values, is_defined, is_feasible: is_defined && is_feasible, sides }
 }
 
 /// An undefined number is a value like any other: it matters only where it is used.
@@ -51,6 +55,7 @@ struct Interpreter<'p> {
     counters: HashMap<&'p str, usize>,
     is_defined: bool,
     is_feasible: bool,
+    sides: Vec<Result<i64, Gap>>,
 }
 
 fn order(passes: &Passes) -> Vec<usize> {
@@ -177,6 +182,7 @@ impl<'p> Interpreter<'p> {
                 if left.lo.to_f64() == right.lo.to_f64() && difference.compare(0.0)? != Equal {
                     return Err(Gap::Unsure);
                 }
+                self.sides.push(difference.compare(0.0).map(|side| side as i64));
                 holds(&difference, relation)?
             }
             Condition::IsEven(counter) => self.counters[&**counter].is_multiple_of(2),
@@ -218,10 +224,16 @@ impl<'p> Interpreter<'p> {
             Expr::Name(_) | Expr::Element(..) => self.place(expr).clone(),
             Expr::Cast(counter) => Ok((self.counters[&**counter] as f64).into()),
             Expr::Neg(inner) => Ok(self.value(inner)?.neg()),
-            Expr::Operator(a, symbol, b) => combine(self.value(a), *symbol, self.value(b)),
+            Expr::Operator(a, symbol, b) => {
+                let (a, b) = (self.value(a)?, self.value(b)?);
+                self.sides.extend(functions::side(&symbol.to_string(), &[a.clone(), b.clone()]));
+                functions::operator(&a, *symbol, &b)
+            }
             Expr::Method(name, arguments) => {
                 let values: Result<Vec<_>, _> = arguments.iter().map(|a| self.value(a)).collect();
-                functions::method(name, &values?)
+                let values = values?;
+                self.sides.extend(functions::side(name, &values));
+                functions::method(name, &values)
             }
             Expr::Powi(base, n) => self.value(base)?.pow(&f64::from(n.unwrap_or(self.k)).into()),
             Expr::If(condition, yes, no) => {

@@ -7,14 +7,16 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprAssign, ExprBinary, Member, UnOp};
+use vopt_graph::Id;
 
 use super::expr::inner;
 use super::index::COORDINATES;
+use super::sites::site;
 use super::value::{Rust, Value};
-use super::{Lowering, VarId, integer};
+use super::witness::Claim;
+use super::{Frozen, Lowering, VarId, integer};
 use crate::parse::mentions;
 use crate::shape::Shape;
-use vopt_graph::Id;
 
 pub const ADVANCED: &str = "vopt cannot follow how far this moves a named iterator; call it where \
                             the iterator is made";
@@ -93,8 +95,14 @@ impl Lowering<'_> {
     /// The place that an expression names. Reports why there is none.
     pub(super) fn place(&mut self, expr: &Expr) -> Option<Place> {
         match inner(expr) {
-            Expr::Path(path) if self.local_path(path).is_some() => {
-                return Some(Place { var: self.local_path(path)?, steps: Vec::new() });
+            Expr::Path(path) => {
+                if let Some(mut var) = self.local_path(path) {
+                    // Each use of a constant is a new temporary.
+                    if !self.scope.locals().any(|local| local == var) {
+                        var = self.hidden_var(self.read(var));
+                    }
+                    return self.is_shared(var).then_some(Place { var, steps: Vec::new() });
+                }
             }
             Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => {
                 return self.target(&unary.expr);
@@ -217,12 +225,19 @@ impl Lowering<'_> {
     }
 
     pub(super) fn compound_assignment(&mut self, binary: &ExprBinary, op: BinOp) -> Value {
+        let (count, start) = (self.state.vars.len(), self.counter);
         let right = self.expr(&binary.right);
+        let right = self.operand(right);
         if let Some(place) = self.place(&binary.left) {
+            // For other operands, Rust finds the place first.
+            let has_index = place.steps.iter().any(|step| matches!(step, Step::Index(_)));
+            if has_index && self.captures.has_assignment(count, start) {
+                self.claim(site(&binary.attrs), Claim::Primitive);
+            }
             self.span = binary.op.span();
             let left = self.read_place(&place);
             let value = match op {
-                BinOp::Shl(_) => self.shift(None, left, right),
+                BinOp::Shl(_) => self.shift(left, right),
                 _ => self.operate(op, left, right),
             };
             let value = self.settle(value);
@@ -238,7 +253,8 @@ impl Lowering<'_> {
 
     /// Evaluates code that must not assign to the variables that exist now.
     pub(super) fn frozen<T>(&mut self, why: &'static str, run: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.frozen.replace((self.state.vars.len(), why));
+        let (vars, regions) = (self.state.vars.len(), self.regions.len());
+        let outer = self.frozen.replace(Frozen { vars, regions, why });
         let result = run(self);
         self.frozen = outer;
         result
@@ -249,9 +265,27 @@ impl Lowering<'_> {
             self.refuse_here("a `move` closure cannot assign to what it captures; remove `move`");
             return true;
         }
-        let Some((_, why)) = self.frozen.filter(|&(below, _)| var < below) else { return false };
+        let why = match self.frozen {
+            Some(frozen) if var < frozen.vars => frozen.why,
+            _ if self.may_have_returned(var) => {
+                "a closure cannot assign to what it captures after a `return` that depends on the \
+                 variables; put the assignment in an `else`"
+            }
+            _ => return false,
+        };
         self.refuse_here(why);
         true
+    }
+
+    /// Refuses a jump out of code that must have no effects.
+    pub(super) fn may_leave(&mut self, region: usize) -> bool {
+        let is_frozen = self.frozen.is_some_and(|frozen| region < frozen.regions);
+        if is_frozen {
+            self.refuse_here(
+                "a guard, an assertion or a constraint cannot jump; do that before it",
+            );
+        }
+        !is_frozen
     }
 
     /// The conditions on the variables that have been entered since `var` was declared.
@@ -264,6 +298,7 @@ impl Lowering<'_> {
         if self.is_frozen(place.var) || self.is_reported(&value) {
             return;
         }
+        self.note_assignment(place);
         if let (Value::Total(own), true) = (self.read(place.var), place.steps.is_empty())
             && self.state.sums[own.sum].owner == place.var
         {
@@ -274,10 +309,14 @@ impl Lowering<'_> {
                 _ => self.demote(own.sum),
             };
         }
-        let (value, whole) = (self.closed(value), self.read(place.var));
+        let (mut value, whole) = (self.closed(value), self.read(place.var));
         self.container_writes += usize::from(whole.is_array() || matches!(whole, Value::Tuple(_)));
+        if let Some(ty) = self.declared.get(&place.var).filter(|_| place.steps.is_empty()).cloned()
+        {
+            value = self.coerce(value, &ty);
+        }
         if let Some(old) = self.peek(place).cloned() {
-            self.inherit(&old, &value);
+            value = self.inherit(&old, value);
         }
         if let Some(whole) = replaced(&whole, &place.steps, &value) {
             return self.set(place.var, whole, false);

@@ -4,11 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
+use vopt_graph::{Block, Graph, Id, Node, Op};
 
 use super::{Lowering, Origin};
-use vopt_graph::Block;
-use vopt_graph::Op;
-use vopt_graph::{Graph, Id, Node};
 
 /// A sum of at most this many inputs stays in one block.
 const MAX_UNSPLIT: usize = 3;

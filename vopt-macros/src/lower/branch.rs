@@ -8,12 +8,12 @@ use std::rc::Rc;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{BinOp, Expr, ExprIf};
+use vopt_graph::Id;
 
 use super::expr::inner;
 use super::value::{Number, Plain, Rust, Value};
 use super::{Lowering, State, Var};
 use crate::shape::Shape;
-use vopt_graph::Id;
 
 pub type Side<'a> = &'a dyn Fn(&mut Lowering<'_>) -> Value;
 
@@ -152,12 +152,14 @@ impl Lowering<'_> {
 
     pub(super) fn arm(&mut self, side: impl FnOnce(&mut Self) -> Value) -> Arm {
         let before = self.state.clone();
+        self.arms += 1;
         let (out, value) = self.nested(|this| {
             let value = this.scoped(side);
             let value = this.closed(value);
             this.before_fork();
             value
         });
+        self.arms -= 1;
         Arm { out, state: std::mem::replace(&mut self.state, before), value }
     }
 

@@ -3,28 +3,34 @@
 use std::rc::Rc;
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprCall, ExprPath, GenericArgument, Path, PathArguments, Type};
 
 use super::names::{names_of, owner_of};
-use super::value::{Callable, Closure, Rust, Value};
+use super::sites::{Site, site};
+use super::value::{Callable, Closure, Range, Rust, Value};
+use super::witness::{Claim, type_name};
 use super::{Callee, Lowering};
 use crate::shape::{Length, Shape, is_integer, sequence, vector_length};
 
 const RECURSION: &str = "recursion cannot be enclosed; write it as a loop";
 
-/// An instance of the standard function that the macro takes a name for.
-fn standard_function(owner: &str, name: &str) -> Option<TokenStream> {
-    let function = format_ident!("{name}");
-    Some(match (owner, name) {
-        ("Vec", "new" | "with_capacity") => quote!(::std::vec::Vec::<u8>::#function),
-        ("array", "from_fn") => quote!(::core::array::from_fn::<u8, 0, fn(usize) -> u8>),
-        ("iter", "zip") => quote!(::core::iter::zip::<[u8; 0], [u8; 0]>),
-        ("mem", "swap") => quote!(::core::mem::swap::<u8>),
-        ("cmp", "min" | "max") => quote!(::core::cmp::#function::<u8>),
+/// The full path of the standard function that the macro takes a name for.
+fn standard_function(owner: &str, name: &str) -> Option<String> {
+    let home = match (owner, name) {
+        ("Vec", "new" | "with_capacity") => "::std::vec".into(),
+        ("array", "from_fn") | ("iter", "zip") | ("mem", "swap") => "::core".into(),
+        ("cmp", "min" | "max") => "::core".into(),
+        _ if owner == "f64" || is_integer(owner) => "::core::primitive".into(),
+        _ if is_vector(owner) => format!("{}::nalgebra", crate::emit::crate_path()),
         _ => return None,
-    })
+    };
+    Some(format!("{home}::{owner}::{name}"))
+}
+
+fn is_vector(owner: &str) -> bool {
+    vector_length(owner).is_some() || matches!(owner, "SVector" | "DVector")
 }
 
 fn without_generics(path: &ExprPath) -> Path {
@@ -43,14 +49,21 @@ impl Lowering<'_> {
             .map(|e| if takes_function { self.callable(e) } else { self.next_operand(e) })
             .collect();
         self.span = call.func.span();
-        self.apply(&function, arguments)
+        let Value::Callable(Callable::Path(path)) = &function else {
+            return self.apply(&function, arguments);
+        };
+        let value = self.call_path(path, site(&call.attrs), arguments);
+        if value.is_array() {
+            self.claim_result(site(&call.attrs), &value);
+        }
+        value
     }
 
     pub(super) fn apply(&mut self, function: &Value, arguments: Vec<Value>) -> Value {
         match self.referent(function.clone()) {
             Value::Callable(Callable::Closure(closure)) => self.inline(&closure, arguments),
             Value::Callable(Callable::Builtin(builtin)) => builtin(self, arguments),
-            Value::Callable(Callable::Path(path)) => self.call_path(&path, arguments),
+            Value::Callable(Callable::Path(path)) => self.call_path(&path, None, arguments),
             Value::Refused => Value::Refused,
             _ => self.refuse_here(
                 "vopt cannot see the code that this calls; call a closure or a `#[function]` by \
@@ -79,7 +92,7 @@ impl Lowering<'_> {
         value
     }
 
-    fn call_path(&mut self, path: &ExprPath, arguments: Vec<Value>) -> Value {
+    fn call_path(&mut self, path: &ExprPath, call: Site, arguments: Vec<Value>) -> Value {
         let names = names_of(path);
         let (name, module) = names.split_last().expect("a path has a name");
         let owner = owner_of(module);
@@ -87,10 +100,9 @@ impl Lowering<'_> {
         if arguments.iter().any(Value::is_refused) {
             return Value::Refused;
         }
-        let is_vector = vector_length(owner).is_some() || matches!(owner, "SVector" | "DVector");
+        let is_vector = is_vector(owner);
         if let Some(standard) = standard_function(owner, name) {
-            let own = without_generics(path);
-            self.emit(quote_spanned!(path.span()=> __rt::standard_function(&#own, &#standard);));
+            self.claim(site(&path.attrs), Claim::Function(standard));
         }
         match (owner, name.as_str(), &arguments[..]) {
             ("f64", "from", [value]) => self.float_of(value.clone()),
@@ -117,7 +129,16 @@ impl Lowering<'_> {
             (_, "from" | "from_column_slice" | "from_row_slice" | "from_vec", [array])
                 if is_vector =>
             {
-                let array = self.referent(array.clone());
+                let array = match self.referent(array.clone()) {
+                    Value::Rust(Rust { tokens, shape: Shape::Data, .. }) if name == "from" => {
+                        let items = quote_spanned!(self.span=> { let __data = &#tokens; __w::converted(__data) });
+                        let items = self.named(items);
+                        Value::rust(quote!((*#items)), Shape::array(Shape::Data))
+                    }
+                    other => other.into_array(),
+                };
+                let array =
+                    if name == "from_column_slice" { self.front(path, call, array) } else { array };
                 self.settle(array)
             }
             (_, "zeros", _) if is_vector => self.zero_vector(path, arguments.first()),
@@ -133,7 +154,7 @@ impl Lowering<'_> {
                     "f64" => Value::Number(self.number(first.clone())),
                     _ => self.ascribe(first.clone(), &syn::parse_str(owner).expect("it is a type")),
                 };
-                self.method(first, method, rest.to_vec(), None)
+                self.method(first, method, None, rest.to_vec(), None)
                     .unwrap_or_else(|| self.unmarked(path))
             }
             _ if module.is_empty() && *method == self.function.item.sig.ident => {
@@ -165,6 +186,42 @@ impl Lowering<'_> {
             "vopt cannot see inside this function; mark it with `#[function]`, or compute it \
              outside and pass a `#[param]`",
         )
+    }
+
+    /// The first elements of a slice, as many as the type of vector in the path has.
+    fn front(&mut self, path: &ExprPath, call: Site, slice: Value) -> Value {
+        let mut owner = path.path.segments.iter().rev().skip(1).cloned();
+        let Some(mut owner) = owner.next().filter(|owner| owner.ident != "DVector") else {
+            return slice;
+        };
+        if owner.ident != "SVector" {
+            owner.arguments = PathArguments::AngleBracketed(syn::parse_quote!(<f64>));
+        }
+        let Some((_, Length::Fixed(length))) =
+            sequence(&Type::Path(syn::TypePath { qself: None, path: owner.into() })).filter(
+                |(_, length)| !matches!(length, Length::Fixed(n) if matches!(**n, Expr::Infer(_))),
+            )
+        else {
+            let Some(site) = call.filter(|site| !self.sites.sealed.contains(site)) else {
+                return self.refuse(path, "vopt must see this length; write `SVector::<f64, N>`");
+            };
+            let (ty, given) = (type_name(site), self.length_of(slice.clone()).plain());
+            self.emit(quote!(__cx.takes_all(#ty.length(), #given);));
+            return slice;
+        };
+        let (end, was_known) = (Some(self.position(&length)), slice.length().is_some());
+        if matches!(end, Some(Value::Int(n, _)) if slice.length() == Some(n as usize)) {
+            return slice;
+        }
+        match self.index(slice, Value::Range(Range { start: None, end, inclusive: false }.into())) {
+            // Whether loops over it are unrolled is part of what a checkpoint recognizes.
+            Value::Rust(Rust { tokens, shape: Shape::Array(element, _), live, .. })
+                if !was_known =>
+            {
+                Value::Rust(Rust { live, ..Rust::new(tokens, Shape::Array(element, None)) })
+            }
+            front => front,
+        }
     }
 
     fn zero_vector(&mut self, path: &ExprPath, length: Option<&Value>) -> Value {
@@ -218,6 +275,16 @@ impl Lowering<'_> {
 
     fn call_marked(&mut self, path: &ExprPath, arguments: Vec<Value>) -> Value {
         let generics: Vec<_> = self.generics(path).iter().map(Value::plain).collect();
+        if let Some(PathArguments::AngleBracketed(list)) =
+            path.path.segments.last().map(|last| &last.arguments)
+            && list
+                .args
+                .iter()
+                .take(generics.len())
+                .any(|own| matches!(own, GenericArgument::Type(Type::Infer(_))))
+        {
+            return self.refuse(list, "vopt must see these const generics; write a value for `_`");
+        }
         let callee = without_generics(path);
         let (mut varying, mut to_store, mut passed) =
             (0u64, Vec::new(), Vec::<Option<TokenStream>>::new());

@@ -1,6 +1,7 @@
 //! The methods that use up an iterator. Each is a loop over a hidden variable.
 
 use syn::Type;
+use vopt_graph::Literal;
 
 use super::Lowering;
 use super::assign::Place;
@@ -8,7 +9,6 @@ use super::iter::Iter;
 use super::operator::{plus, times};
 use super::value::Value;
 use crate::shape::{Shape, sequence};
-use vopt_graph::Literal;
 
 impl Lowering<'_> {
     pub(super) fn fold(
@@ -66,9 +66,10 @@ impl Lowering<'_> {
         Some(match (name, arguments) {
             ("sum" | "product", []) => self.total(iter, name == "sum", ty),
             ("collect", []) => self.collect(iter),
-            ("count" | "len", []) => self.fold(iter, Value::index(0), &|this, count, _| {
+            ("count", []) => self.fold(iter, Value::index(0), &|this, count, _| {
                 this.operate(plus(), count, Value::index(1))
             }),
+            ("len", []) => self.consume(&iter.speculative(), "count", &[], ty)?,
             ("fold", [start, step]) => self.fold(iter, start.clone(), &|this, total, item| {
                 this.apply(step, vec![total, item])
             }),
@@ -87,7 +88,7 @@ impl Lowering<'_> {
             }
             ("all" | "any", [test]) => {
                 let is_all = name == "all";
-                self.fold(iter, Value::Flag(is_all), &|this, so_far, item| {
+                self.fold(&iter.speculative(), Value::Flag(is_all), &|this, so_far, item| {
                     let next = |this: &mut Lowering<'_>| this.apply(test, vec![item.clone()]);
                     let settled = |_: &mut Lowering<'_>| Value::Flag(!is_all);
                     if is_all {

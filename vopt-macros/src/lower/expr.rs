@@ -2,12 +2,13 @@
 
 use quote::quote;
 use syn::{Expr, Lit, RangeLimits};
+use vopt_graph::Literal;
 
 use super::integer::{self, IntType};
+use super::sites::{Site, site};
 use super::value::{Range, Value};
 use super::{Lowering, MAX_DEPTH, MAX_WORK};
 use crate::shape::Shape;
-use vopt_graph::Literal;
 
 /// The longest `[value; n]` whose elements are followed one by one.
 const MAX_REPEAT: u64 = 32;
@@ -45,7 +46,7 @@ impl Lowering<'_> {
         match expr {
             Expr::Paren(paren) => self.expr(&paren.expr),
             Expr::Group(group) => self.expr(&group.expr),
-            Expr::Lit(literal) => self.lit(&literal.lit),
+            Expr::Lit(literal) => self.lit(&literal.lit, site(&literal.attrs)),
             Expr::Path(path) => self.path(path, false),
             Expr::Unary(unary) => self.unary(unary),
             Expr::Binary(binary) => self.binary(binary),
@@ -77,7 +78,7 @@ impl Lowering<'_> {
             Expr::Closure(closure) => self.closure(closure),
             Expr::Call(call) => self.call(call),
             Expr::MethodCall(call) => self.method_call(call, None),
-            Expr::Macro(call) => self.macro_call(&call.mac),
+            Expr::Macro(call) => self.macro_call(call),
             other => self.unsupported(other),
         }
     }
@@ -117,8 +118,10 @@ impl Lowering<'_> {
     }
 
     pub(super) fn array<'e>(&mut self, elements: impl IntoIterator<Item = &'e Expr>) -> Value {
-        let items = self.all(elements);
-        items.windows(2).for_each(|pair| integer::unify(&pair[0], &pair[1]));
+        let mut items = self.all(elements);
+        for k in 1..items.len() {
+            items[k] = self.inherit(&items[k - 1], items[k].clone());
+        }
         Value::array(items)
     }
 
@@ -128,15 +131,18 @@ impl Lowering<'_> {
         self.operand(value)
     }
 
-    fn lit(&mut self, literal: &Lit) -> Value {
+    fn lit(&mut self, literal: &Lit, site: Site) -> Value {
         match literal {
             Lit::Float(x) => Value::Number(self.literal(Literal::decimal(x.base10_digits()))),
             Lit::Int(x) if x.suffix() == "f64" => {
                 Value::Number(self.literal(Literal::decimal(x.base10_digits())))
             }
             Lit::Int(n) => match n.base10_parse() {
-                Ok(value) if n.suffix().is_empty() => Value::Int(value, IntType::default()),
+                Ok(value) if n.suffix().is_empty() => {
+                    Value::Int(value, IntType::of_literal(site, &self.sites))
+                }
                 Ok(value) => Value::Int(value, IntType::named(n.suffix())),
+                Err(_) if n.suffix().is_empty() => self.refuse(n, integer::UNTYPED),
                 Err(_) => Value::rust(quote!(#n), Shape::Int),
             },
             Lit::Bool(flag) => Value::Flag(flag.value),

@@ -82,9 +82,18 @@ impl Lowering<'_> {
             return Value::Refused;
         };
         let base = Rust { live: base.live || at.is_live(), ..base };
+        let has_rows = matches!(&base.shape, Shape::Array(row, _) if matches!(**row, Shape::Array(..) | Shape::Ref(_)));
+        // Data could also be a range, whose rows would be taken for the elements of one row.
+        if has_rows && at.has_shape(&Shape::Data) {
+            self.emit(
+                quote_spanned!(self.span=> { let __index = &#position; __w::position(__index) }),
+            );
+        }
         // Literals read the same element whether or not their type is known.
         let position = match at {
-            Value::Int(k, _) => IntType::default().spell(k),
+            Value::Int(k, ref ty) if ty.name().is_none_or(|name| name == "usize") => {
+                IntType::default().spell(k)
+            }
             _ => position,
         };
         let tokens = &base.tokens;

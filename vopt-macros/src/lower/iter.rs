@@ -31,17 +31,44 @@ enum Item {
     Mapped(Rc<Item>, Value),
 }
 
+fn speculative(function: &Value) -> Value {
+    let function = function.clone();
+    Value::builtin(move |this, items| this.speculatively(|this| this.apply(&function, items)))
+}
+
+impl Iter {
+    /// For a consumer that may stop early, while the driver goes through all items.
+    pub fn speculative(&self) -> Self {
+        let stage = |stage: &Stage| match stage {
+            Stage::Map(function) => Stage::Map(speculative(function)),
+            Stage::Filter(function) => Stage::Filter(speculative(function)),
+            Stage::FlatMap(function) => {
+                let function = speculative(function);
+                Stage::FlatMap(Value::builtin(move |this, items| {
+                    let inner = this.apply(&function, items);
+                    this.iterator(inner)
+                        .map_or(Value::Refused, |iter| Value::Iter(iter.speculative().into()))
+                }))
+            }
+        };
+        let source = Source { item: self.source.item.speculative(), ..self.source.clone() };
+        Self { source, stages: self.stages.iter().map(stage).collect() }
+    }
+
+    /// The driver's iterator, if it is one that a method of the data has given.
+    pub fn of_data(&self) -> Option<&TokenStream> {
+        let is_own = matches!(self.source.item, Item::Owned(Shape::Data)) && self.stages.is_empty();
+        is_own.then_some(&self.source.tokens)
+    }
+}
+
 impl Item {
     /// For an iterator that drops items, on which Rust may or may not call these closures.
     fn speculative(&self) -> Self {
         match self {
             Self::Pair(a, b) => Self::Pair(a.speculative().into(), b.speculative().into()),
             Self::Mapped(inner, function) => {
-                let function = function.clone();
-                let call = move |this: &mut Lowering<'_>, items| {
-                    this.speculatively(|this| this.apply(&function, items))
-                };
-                Self::Mapped(inner.speculative().into(), Value::builtin(call))
+                Self::Mapped(inner.speculative().into(), speculative(function))
             }
             other => other.clone(),
         }
@@ -100,6 +127,10 @@ impl Source {
         })
     }
 
+    fn of_data(tokens: TokenStream) -> Self {
+        Self { tokens, item: Item::Owned(Shape::Data), known: None, is_endless: false }
+    }
+
     fn indices(length: Value) -> Option<Self> {
         Self::of_range(&Range { start: Some(Value::index(0)), end: Some(length), inclusive: false })
     }
@@ -142,6 +173,11 @@ impl Lowering<'_> {
         self.wrap(array.part(quote!(#sequence.len()), Shape::Int))
     }
 
+    /// An iterator that the driver gets from data, as the plain function does.
+    pub(super) fn data_iterator(tokens: TokenStream) -> Value {
+        Value::Iter(Rc::new(Source::of_data(tokens).into()))
+    }
+
     /// `0..length`, as an iterator.
     pub(super) fn counting(&mut self, length: Value) -> Value {
         Source::indices(length).map_or(Value::Refused, |source| Value::Iter(Rc::new(source.into())))
@@ -161,8 +197,7 @@ impl Lowering<'_> {
             (Shape::Array(..) | Shape::Any(_), Some((elements, shape)), _) => {
                 (quote!(#elements.iter()), Item::Borrowed(shape))
             }
-            (Shape::Matrix, _, tokens) => (quote!(#tokens.iter()), Item::Borrowed(Shape::Float)),
-            (_, _, tokens) => (quote!(#tokens.iter()), Item::Owned(Shape::Data)),
+            (.., tokens) => (quote!(__w::matrix(&#tokens).iter()), Item::Borrowed(Shape::Float)),
         };
         Some(Source { tokens, item, known: None, is_endless: false })
     }
@@ -181,18 +216,17 @@ impl Lowering<'_> {
             Value::Refused => return None,
             Value::Iter(iter) => return Some((*iter).clone()),
             Value::Range(range) => Source::of_range(&range)?,
-            Value::Rust(Rust { tokens, shape: Shape::Data, .. }) => {
-                let copy = quote!(::core::clone::Clone::clone(&#tokens));
-                let tokens = quote!(::core::iter::IntoIterator::into_iter(#copy));
-                Source { tokens, item: Item::Owned(Shape::Data), known: None, is_endless: false }
+            value if value.is_opaque() => {
+                let own = value.owned();
+                Source::of_data(quote!(::core::iter::IntoIterator::into_iter(#own)))
             }
             Value::Place(_) => self.references(value)?,
             Value::Ref(_) => {
-                let array = self.referent(value);
+                let array = self.referent(value).into_array();
                 self.references(array)?
             }
             Value::Array(..) | Value::Rust(_) => {
-                let array = self.settle(value);
+                let array = self.settle(value.into_array());
                 self.references(array)?.mapped(dereferencing())
             }
             _ => {
@@ -232,10 +266,10 @@ impl Lowering<'_> {
             None
         };
         let (sequence, shape) = match array.elements() {
-            Some((elements, shape)) if array.shape != Shape::Data => {
+            Some((elements, shape)) => {
                 (elements, Shape::Ref(Shape::Array(shape.into(), length).into()))
             }
-            _ => (array.tokens, Shape::Data),
+            None => return None,
         };
         let size = size.plain()?;
         Some(

@@ -1,43 +1,38 @@
 //! The macros that a body may use.
 
 use quote::quote;
-use syn::parse::ParseStream;
-use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
-use syn::{BinOp, Expr, Macro, Pat, Token};
+use syn::{BinOp, Expr, Macro};
+use vopt_graph::Op;
 
 use super::Lowering;
 use super::blocks::Role;
 use super::expr::inner;
+use super::sites::{Arguments, macro_name, site};
 use super::value::Value;
 use crate::parse::Kind;
-use vopt_graph::Op;
 
 impl Lowering<'_> {
-    pub(super) fn macro_call(&mut self, call: &Macro) -> Value {
-        let name = call.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
+    pub(super) fn macro_call(&mut self, call: &syn::ExprMacro) -> Value {
+        let arguments = site(&call.attrs).and_then(|site| self.sites.macros.get(&site)).cloned();
+        let (call, name) = (&call.mac, macro_name(&call.mac));
         self.span = call.path.span();
-        let list = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
-        let list: Option<Vec<_>> = list.ok().map(|list| list.into_iter().collect());
         let known = if self.source.defines_macro(&name) { "" } else { &name };
-        match (known, list.as_deref()) {
-            ("subject_to", Some([condition])) => self.subject_to(call, condition),
+        match (known, arguments.as_deref()) {
+            ("subject_to", Some(Arguments::List(list))) if list.len() == 1 => {
+                self.subject_to(call, &list[0])
+            }
             ("subject_to", _) => {
                 self.refuse(call, "`subject_to!` takes one comparison, such as `x + y <= 1.0`")
             }
-            ("vec" | "vector" | "dvector", Some(elements)) => self.array(elements),
-            ("vec", None) => {
-                let tokens = &call.tokens;
-                syn::parse2(quote!([#tokens])).map_or(Value::Refused, |repeat| self.expr(&repeat))
+            ("vec" | "vector" | "dvector", Some(Arguments::List(list))) => self.array(list),
+            ("vec", Some(Arguments::Repeat([element, count]))) => self.repeat(element, count),
+            ("assert" | "assert_eq" | "assert_ne", Some(Arguments::Condition(test))) => {
+                self.assert(call, test)
             }
-            ("assert", Some([condition, ..])) => self.assert(call, condition),
-            ("assert_eq", Some([a, b, ..])) => self.assert(call, &syn::parse_quote!((#a) == (#b))),
-            ("assert_ne", Some([a, b, ..])) => self.assert(call, &syn::parse_quote!((#a) != (#b))),
+            ("matches", Some(Arguments::Condition(choice))) => self.expr(choice),
             ("debug_assert" | "debug_assert_eq" | "debug_assert_ne", _) => Value::unit(),
             ("panic" | "unreachable" | "unimplemented" | "todo", _) => self.panic(call),
-            ("matches", _) => {
-                call.parse_body_with(as_match).map_or(Value::Refused, |choice| self.expr(&choice))
-            }
             ("print" | "println" | "eprint" | "eprintln" | "dbg" | "write" | "writeln", _) => self
                 .refuse(
                     call,
@@ -52,6 +47,10 @@ impl Lowering<'_> {
     }
 
     fn panic(&mut self, call: &Macro) -> Value {
+        let is_assertion = macro_name(call).starts_with("assert");
+        if self.guards.is_empty() && !is_assertion && self.follows_a_return() {
+            return self.return_undefined();
+        }
         if self.guards.is_empty() {
             let text = format!("`{}` in `{}`", quote!(#call), self.function.item.sig.ident);
             self.emit(quote::quote_spanned!(call.path.span()=> ::core::panic!("{}", #text);));
@@ -67,14 +66,15 @@ impl Lowering<'_> {
 
     fn assert(&mut self, call: &Macro, condition: &Expr) -> Value {
         // An assertion on data holds or fails whatever the variables are.
-        let guards = std::mem::take(&mut self.guards);
+        let (guards, was_speculative) = (std::mem::take(&mut self.guards), self.is_speculative);
+        self.is_speculative |= !guards.is_empty();
         let holds = self
             .frozen("an assertion cannot assign; do that before it", |this| this.expr(condition));
         // Of computed data there may be only an enclosure, which cannot decide.
         if !matches!(holds, Value::Truth(_)) || self.varies(&holds) {
             self.choose(holds, &|_| Value::unit(), &|this| this.panic(call));
         }
-        self.guards = guards;
+        (self.guards, self.is_speculative) = (guards, was_speculative);
         Value::unit()
     }
 
@@ -85,7 +85,7 @@ impl Lowering<'_> {
                 "a system has only equations; return this as one, or narrow the bounds",
             );
         }
-        if self.is_guarded() {
+        if self.is_guarded() || self.is_speculative && !self.in_adaptor {
             return self.refuse(
                 call,
                 "a constraint cannot stand under a condition on the variables; move it before the \
@@ -142,17 +142,4 @@ impl Lowering<'_> {
              `subject_to!` in a loop",
         );
     }
-}
-
-/// Reads the arguments of `matches!` as the `match` that they stand for.
-fn as_match(input: ParseStream<'_>) -> syn::Result<Expr> {
-    let (value, _): (Expr, Token![,]) = (input.parse()?, input.parse()?);
-    let pattern = Pat::parse_multi_with_leading_vert(input)?;
-    let guard = input
-        .parse::<Option<Token![if]>>()?
-        .map(|_| input.parse::<Expr>())
-        .transpose()?
-        .into_iter();
-    input.parse::<Option<Token![,]>>()?;
-    Ok(syn::parse_quote!(match #value { #pattern #(if #guard)* => true, _ => false }))
 }

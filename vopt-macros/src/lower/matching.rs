@@ -55,8 +55,11 @@ impl Lowering<'_> {
                 let guard = arm.guard.as_ref().map(|(word, guard)| {
                     let before = this.state.clone();
                     let why = "a guard cannot assign; do that in the arm";
-                    let (statements, value) =
-                        this.frozen(why, |this| this.nested(|this| this.expr(guard)));
+                    let (statements, value) = this.nested(|this| {
+                        let value = this.frozen(why, |this| this.expr(guard));
+                        this.flush_rows();
+                        value
+                    });
                     this.state = before;
                     if value.plain().is_none() && !value.is_refused() {
                         this.refuse(

@@ -1,23 +1,75 @@
 //! Method calls, by what the receiver is.
 
-use quote::quote;
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
 use syn::{ExprMethodCall, GenericArgument, Ident, Type};
 
 use super::Lowering;
 use super::assign::{ADVANCED, Step, is_place};
+use super::sites::{Site, site};
 use super::value::{Rust, Value};
+use super::witness::Claim;
 use crate::shape::Shape;
 
 /// Methods that integers and doubles both have.
 pub const SHARED: &str = "abs min max clamp signum rem_euclid";
+/// Those of them that integers have from `Ord`.
+const ORDERED: &str = "min max clamp";
 /// Methods of integers and data that do no arithmetic on doubles, by the shape of their result.
 pub const GIVE_INT: &str = "pow abs_diff isqrt ilog2 ilog10 div_ceil div_euclid saturating_sub \
                         saturating_add wrapping_add wrapping_sub wrapping_mul unsigned_abs \
-                        count_ones nrows ncols";
+                        count_ones nrows ncols len";
 pub const GIVE_BOOL: &str = "is_some is_none is_empty is_multiple_of is_power_of_two contains \
                              contains_key is_positive is_negative";
 const GIVE_DATA: &str = "get first last unwrap expect as_ref as_deref as_str as_slice copied \
-                         cloned checked_sub checked_add values keys shape row column";
+                         cloned checked_sub checked_add values keys shape row column clone \
+                         to_owned clone_owned";
+
+/// Methods whose result has a type that the compiler infers.
+const INFERRED: &str = "collect sum product into as_ref";
+
+/// The core's class of a method that the macro follows on arrays and vectors.
+fn array_class(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "into" => return None,
+        "iter" | "windows" | "chunks" | "chunks_exact" | "first" | "last" => "Reading",
+        "split_at" | "to_vec" => "Reading",
+        "len" | "is_empty" => "Length",
+        "as_slice" => "Viewing",
+        "clone" | "to_owned" | "as_ref" => "Cloning",
+        "into_iter" => "Iterating",
+        "map" => "Mapping",
+        "iter_mut" | "fill" => "Writing",
+        "swap" => "Swapping",
+        "push" => "Growing",
+        "into_owned" => "Consuming",
+        _ => "Algebra",
+    })
+}
+
+/// The core's class of a method that the macro follows on this receiver. Without one, the method
+/// comes from a trait that fits at once, so that another of its name would be ambiguous.
+fn class(written: &Value, receiver: &Value, name: &str) -> Option<&'static str> {
+    let is_copy = matches!(name, "clone" | "to_owned");
+    match receiver {
+        _ if name == "into" => None,
+        Value::Number(_) | Value::Total(_) if is_copy => Some("Cloning"),
+        Value::Number(_) | Value::Total(_) => Some("Arithmetic"),
+        _ if receiver.is_int() => (!is_copy && !listed(ORDERED, name)).then_some("Arithmetic"),
+        _ if receiver.is_array() || receiver.has_shape(&Shape::Matrix) => array_class(name),
+        Value::Range(_) if name == "contains" => Some("Containing"),
+        Value::Present(_) if !is_copy => Some("Unwrapping"),
+        _ if matches!(written, Value::Ref(_)) => None,
+        _ => (is_copy || matches!(name, "all" | "any" | "len")).then_some("Borrowing"),
+    }
+}
+
+/// The shape of what a method of data gives, if it is one that does no arithmetic on doubles.
+fn data_shape(name: &str, count: usize) -> Option<Shape> {
+    let shapes = [(GIVE_INT, Shape::Int), (GIVE_BOOL, Shape::Bool), (GIVE_DATA, Shape::Data)];
+    let found = shapes.into_iter().find(|(list, _)| listed(list, name));
+    found.map(|(_, shape)| shape).filter(|_| name != "get" || count == 1)
+}
 
 pub fn listed(list: &str, name: &str) -> bool {
     list.split_whitespace().any(|known| known == name)
@@ -37,6 +89,7 @@ impl Lowering<'_> {
             name.as_str(),
             "map" | "flat_map" | "filter" | "fold" | "reduce" | "for_each" | "all" | "any"
         );
+        let writes = self.container_writes;
         let argument = |(k, argument)| match takes_function && k + 1 == call.args.len() {
             true => self.callable(argument),
             false => self.next_operand(argument),
@@ -45,6 +98,13 @@ impl Lowering<'_> {
         self.span = call.method.span();
         if receiver.is_refused() || arguments.iter().any(Value::is_refused) {
             return Value::Refused;
+        }
+        if receiver.is_live()
+            && self.container_writes != writes
+            && !matches!(receiver, Value::Ref(_))
+        {
+            return self
+                .refuse_here("an argument cannot change an array; name it with `let` first");
         }
         let is_kept = matches!(receiver, Value::Place(_)) || is_place(&call.receiver);
         if is_kept && matches!(name.as_str(), "all" | "any") {
@@ -56,11 +116,22 @@ impl Lowering<'_> {
         });
         let (errors, is_iterator) =
             (self.errors.len(), matches!(receiver, Value::Iter(_) | Value::Range(_)));
-        match self.method(receiver, &call.method, arguments, written.or(ty)) {
-            Some(value) => match (name.as_str(), written) {
-                ("collect" | "sum" | "product", Some(ty)) => self.ascribe(value, ty),
-                _ => value,
-            },
+        // Arithmetic on the variables gives an `f64` itself, on which its own methods come first.
+        let is_double = is_numeric
+            && matches!(receiver, Value::Number(_))
+            && self.varies(&receiver)
+            && matches!(super::expr::inner(&call.receiver), syn::Expr::Binary(_));
+        let site = site(&call.attrs).filter(|_| !is_double);
+        match self.method(receiver, &call.method, site, arguments, written.or(ty)) {
+            Some(value) => {
+                if listed(INFERRED, &name) {
+                    self.claim_result(site, &value);
+                }
+                match (name.as_str(), written) {
+                    ("collect" | "sum" | "product", Some(ty)) => self.ascribe(value, ty),
+                    _ => value,
+                }
+            }
             None if self.errors.len() > errors => Value::Refused,
             None if is_iterator => self.refuse(
                 &call.method,
@@ -87,6 +158,7 @@ impl Lowering<'_> {
         let (place, arguments) = (self.target(&call.receiver), self.all(&call.args));
         let place = place.filter(|place| self.may_borrow(place, &call.receiver));
         self.span = call.method.span();
+        self.claim_method(site(&call.attrs), array_class(name));
         let Some(place) = place.filter(|_| !arguments.iter().any(Value::is_refused)) else {
             return Value::Refused;
         };
@@ -116,6 +188,7 @@ impl Lowering<'_> {
         &mut self,
         written: Value,
         method: &Ident,
+        site: Site,
         arguments: Vec<Value>,
         ty: Option<&Type>,
     ) -> Option<Value> {
@@ -125,14 +198,30 @@ impl Lowering<'_> {
         let is_data = receiver.has_shape(&Shape::Data);
         let is_whole =
             receiver.is_int() || arguments.iter().any(Value::is_int) && listed(SHARED, name);
-        match (&receiver, name) {
-            (_, "clone" | "to_owned" | "into_owned" | "clone_owned")
-                if !is_data || matches!(written, Value::Ref(_)) =>
-            {
-                Some(self.settle(receiver))
+        if (written.is_opaque()
+            || receiver.has_shape(&Shape::Matrix) && data_shape(name, count).is_some())
+            && let Some(value) = self.own_method(&written, method, &arguments, is_whole)
+        {
+            self.claim_result(site, &value);
+            return Some(value);
+        }
+        // Of these only the method tells what they are.
+        let is_unknown =
+            matches!(receiver, Value::Rust(Rust { shape: Shape::Data | Shape::Any(_), .. }));
+        let class = match name {
+            _ if !is_unknown || matches!(name, "into" | "clone" | "to_owned") => {
+                class(&written, &receiver, name)
             }
-            (Value::Rust(Rust { enclosed: Some(_), .. }), "clone") => Some(receiver),
-            (Value::Rust(rust), "clone") => self.data_method(rust, method, &[], Shape::Data),
+            "unwrap_or" => Some("Unwrapping"),
+            _ if listed(ORDERED, name) => Some("Ordering"),
+            _ if is_whole || name == "pow" || self.is_float_method(name, count) => {
+                Some("Arithmetic")
+            }
+            _ => array_class(name),
+        };
+        self.claim_method(site, class);
+        match (&receiver, name) {
+            (_, "clone" | "to_owned" | "into_owned" | "clone_owned") => Some(self.settle(receiver)),
             (_, "into") if ty.is_some_and(|ty| Shape::of(ty) == Shape::Float) => {
                 Some(self.float_of(receiver))
             }
@@ -177,19 +266,6 @@ impl Lowering<'_> {
                     &|_| arguments[0].clone(),
                 ))
             }
-            (Value::Rust(rust), _)
-                if (is_data || rust.shape == Shape::Matrix) && rust.enclosed.is_none() =>
-            {
-                let shapes =
-                    [(GIVE_INT, Shape::Int), (GIVE_BOOL, Shape::Bool), (GIVE_DATA, Shape::Data)];
-                match shapes
-                    .into_iter()
-                    .find(|(list, _)| listed(list, name) && (name != "get" || count == 1))
-                {
-                    Some((_, shape)) => self.data_method(rust, method, &arguments, shape),
-                    None => self.array_method(written, receiver, name, arguments, ty),
-                }
-            }
             (Value::Rust(Rust { shape: Shape::Any(_), .. }), "pow") => {
                 self.integer_method(&receiver, method, &arguments)
             }
@@ -202,6 +278,63 @@ impl Lowering<'_> {
             }
             _ => None,
         }
+    }
+
+    fn claim_method(&mut self, site: Site, class: Option<&'static str>) {
+        class.into_iter().for_each(|class| self.claim(site, Claim::Method(class)));
+    }
+
+    /// A method of data that the driver calls just as the plain function does, whoever wrote it.
+    fn own_method(
+        &mut self,
+        receiver: &Value,
+        method: &Ident,
+        arguments: &[Value],
+        is_whole: bool,
+    ) -> Option<Value> {
+        let name = method.to_string();
+        let tokens = if name.starts_with("into_") { receiver.owned() } else { receiver.plain() }?;
+        let data = Rust { live: receiver.is_live(), ..Rust::new(tokens, Shape::Data) };
+        let shape = match name.as_str() {
+            "iter" | "into_iter" | "windows" | "chunks" | "chunks_exact" => {
+                let arguments = arguments.iter().map(Value::plain).collect::<Option<Vec<_>>>()?;
+                let tokens = &data.tokens;
+                return Some(Self::data_iterator(quote!(#tokens.#method(#(#arguments),*))));
+            }
+            "into_owned" => Shape::Data,
+            _ if is_whole => Shape::Int,
+            _ => data_shape(&name, arguments.len())?,
+        };
+        self.data_method(&data, method, arguments, shape)
+    }
+
+    /// Makes the compiler check that an iterator of the data has no method of its own by this name.
+    fn require_standard(&mut self, iter: &TokenStream, name: &str) {
+        let method = Ident::new(name, self.span);
+        let arguments = match name {
+            "map" | "for_each" => quote!(|_| ()),
+            "filter" | "all" | "any" => quote!(|_| true),
+            "flat_map" => quote!(|_| [()]),
+            "fold" => quote!((), |_, _| ()),
+            "reduce" => quote!(|__a, _| __a),
+            "skip" | "take" | "step_by" => quote!(1),
+            "zip" => quote!([()]),
+            "chain" => quote!([]),
+            _ => quote!(),
+        };
+        // Only the trait's methods can make its adaptors, and a method of one's own is rarely so general.
+        let own = quote_spanned!(self.span=> #iter.#method(#arguments));
+        let check = match name {
+            "sum" | "product" | "collect" => quote!(let _: __w::Total = #own;),
+            "rev" | "enumerate" | "copied" | "cloned" | "flatten" | "skip" | "take" | "step_by"
+            | "zip" | "chain" => {
+                quote!(__w::same(#own, ::core::iter::Iterator::#method(#iter, #arguments));)
+            }
+            "map" => quote!(let _: ::core::iter::Map<_, _> = #own;),
+            "filter" => quote!(let _: ::core::iter::Filter<_, _> = #own;),
+            _ => quote!(#own;),
+        };
+        self.emit(quote!(if false { loop {} #check }));
     }
 
     fn range_contains(&mut self, range: &Value, item: &Value) -> Option<Value> {
@@ -237,6 +370,9 @@ impl Lowering<'_> {
         ty: Option<&Type>,
     ) -> Option<Value> {
         let iter = self.iterator(receiver)?;
+        if let Some(tokens) = iter.of_data() {
+            self.require_standard(tokens, name);
+        }
         if !Self::is_adaptor(name, arguments.len()) {
             return self.consume(&iter, name, &arguments, ty);
         }

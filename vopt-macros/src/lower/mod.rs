@@ -9,6 +9,7 @@ mod assign;
 mod blocks;
 mod branch;
 mod call;
+mod capture;
 mod consume;
 mod expr;
 mod index;
@@ -23,12 +24,14 @@ mod operator;
 mod pattern;
 mod region;
 mod returns;
+mod sites;
 mod statement;
 mod store;
 mod total;
 mod types;
 mod value;
 mod vector;
+mod witness;
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -36,21 +39,23 @@ use std::rc::Rc;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
-use syn::{Error, Ident, Path};
-
-use vopt_graph::Block;
+use syn::{Error, Ident, Path, Stmt};
+use vopt_graph::{Block, Graph, Id};
 
 use crate::block::MAX_STEPS;
+use crate::definitions::Definitions;
 use crate::parse::{Function, Kind};
 use crate::shape::{Shape, bare};
 use crate::source::Source;
 use blocks::Role;
+use capture::Captures;
 use names::Scope;
 use region::Region;
 use returns::Frame;
+use sites::Sites;
 use total::OpenSum;
 use value::{Closure, Rust, Value};
-use vopt_graph::{Graph, Id};
+use witness::Claim;
 
 /// The most expressions that are evaluated, counting each inlining and each trial of a loop.
 const MAX_WORK: usize = 1_000_000;
@@ -63,6 +68,8 @@ const UNKNOWN: &str = "vopt cannot follow this; compute it outside, and pass it 
 pub struct Driver {
     /// The `use` items of the body.
     pub imports: TokenStream,
+    /// It stands outside the imports, which the signature does not see.
+    pub witness: TokenStream,
     pub blocks: TokenStream,
     pub body: TokenStream,
     pub callees: Vec<Callee>,
@@ -119,9 +126,25 @@ enum Origin {
     Composite,
 }
 
+/// What the current code must leave alone.
+#[derive(Clone, Copy)]
+struct Frozen {
+    /// The variables below this cannot be assigned, and the regions below that cannot be left.
+    vars: VarId,
+    regions: usize,
+    why: &'static str,
+}
+
 struct Lowering<'f> {
     function: &'f Function,
     source: Rc<Source>,
+    definitions: &'f Definitions,
+    sites: Sites,
+    /// What the witness must check, by site.
+    claims: Vec<(usize, Claim)>,
+    captures: Captures,
+    /// The written type of each variable whose `let` has one.
+    declared: HashMap<VarId, syn::Type>,
     graph: Graph,
     origins: Vec<Origin>,
     blocks: Vec<(Block, Span)>,
@@ -138,8 +161,9 @@ struct Lowering<'f> {
     /// The conditions on the variables that the current code is under, outermost first, each with
     /// the number of variables that were declared before it.
     guards: Vec<(Id, usize)>,
-    /// Variables below this cannot be assigned, and why.
-    frozen: Option<(VarId, &'static str)>,
+    frozen: Option<Frozen>,
+    /// How many sides of branches on data the current code is in.
+    arms: usize,
     /// Whether this is the closure of an adaptor.
     in_adaptor: bool,
     /// Whether the plain function may run this closure on other items than the driver does.
@@ -169,6 +193,7 @@ struct Checkpoint {
     state: State,
     out: TokenStream,
     blocks: usize,
+    claims: usize,
     errors: usize,
 }
 
@@ -221,12 +246,14 @@ impl Lowering<'_> {
 
     fn checkpoint(&self) -> Checkpoint {
         let (state, out) = (self.state.clone(), self.out.clone());
-        Checkpoint { state, out, blocks: self.blocks.len(), errors: self.errors.len() }
+        let (blocks, claims, errors) = (self.blocks.len(), self.claims.len(), self.errors.len());
+        Checkpoint { state, out, blocks, claims, errors }
     }
 
     fn restore(&mut self, checkpoint: &Checkpoint) {
         (self.state, self.out) = (checkpoint.state.clone(), checkpoint.out.clone());
         self.blocks.truncate(checkpoint.blocks);
+        self.claims.truncate(checkpoint.claims);
         self.errors.truncate(checkpoint.errors);
     }
 
@@ -257,6 +284,11 @@ impl Lowering<'_> {
             }
             self.bind(&argument.pattern, value);
         }
+        // An import in the body would hide an argument of its name.
+        let is_import = |item: &Stmt| matches!(item, Stmt::Item(syn::Item::Use(_)));
+        if function.item.block.stmts.iter().any(is_import) {
+            self.scope.clone().local_names().for_each(|name| self.require_new(name));
+        }
     }
 
     /// Emits the body, and returns the expression for its result.
@@ -277,10 +309,18 @@ impl Lowering<'_> {
     }
 }
 
-pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
+pub fn lower(function: &mut Function, errors: &mut Vec<Error>) -> Driver {
+    let sites = Sites::of(&mut function.item.block);
+    let definitions = Definitions::current();
     let mut this = Lowering {
         function,
         source: Source::current(),
+        definitions: &definitions,
+        sites,
+        claims: Vec::new(),
+        captures: Captures::default(),
+        declared: HashMap::new(),
+        arms: 0,
         graph: Graph::default(),
         origins: Vec::new(),
         blocks: Vec::new(),
@@ -309,7 +349,9 @@ pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
         is_refused: !errors.is_empty(),
     };
     let result = this.body();
-    let name = &function.item.sig.ident;
+    let (name, statements) = (&function.item.sig.ident, &this.out);
+    let body = quote!(#statements #result);
+    let witness = this.errors.is_empty().then(|| this.witness(&function.item.block, &body));
     if this.work > MAX_WORK {
         let why = "this function is too large once its closures are inlined; make them \
                    `#[function]`s";
@@ -337,7 +379,7 @@ pub fn lower(function: &Function, errors: &mut Vec<Error>) -> Driver {
     let key = |error: &Error| format!("{:?} {error}", error.to_compile_error().span());
     errors.extend(this.errors.into_iter().filter(|error| seen.insert(key(error))));
 
-    let (statements, imports, callees) = (this.out, this.imports, this.callees);
+    let (witness, imports, callees) = (witness.unwrap_or_default(), this.imports, this.callees);
     let blocks = blocks.parse().expect("a block is valid Rust");
-    Driver { imports, blocks, body: quote!(#statements #result), callees }
+    Driver { imports, witness, blocks, body, callees }
 }

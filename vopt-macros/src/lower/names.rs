@@ -3,21 +3,24 @@
 use std::rc::Rc;
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Expr, ExprPath, Ident};
+use vopt_graph::{Literal, Node};
 
 use super::value::{Callable, Number, Plain, Rust, Value};
+use super::witness::require_no_item;
 use super::{Lowering, Origin, Var, VarId};
+use crate::parse::mentions;
 use crate::shape::{Shape, is_integer};
 use crate::source::Meaning;
-use vopt_graph::Literal;
-use vopt_graph::Node;
 
+/// A name, or without one the start of a closure, whose `var` is the time when it was made.
 pub struct Binding {
     pub name: String,
     hygiene: String,
+    ident: Option<Ident>,
     pub var: VarId,
     /// Nested functions see items, but no local variables.
     pub is_local: bool,
@@ -29,7 +32,7 @@ pub struct Scope(Option<Rc<Binding>>);
 
 /// Tells apart equal names from different expansions of a `macro_rules!`. Only the debug form of a
 /// span shows this.
-fn hygiene(name: &Ident) -> String {
+pub fn hygiene(name: &Ident) -> String {
     format!("{:?}", name.span()).split(' ').next().unwrap_or_default().to_owned()
 }
 
@@ -38,8 +41,34 @@ impl Scope {
         std::iter::successors(self.0.as_deref(), |binding| binding.outer.0.as_deref())
     }
 
-    fn with(self, name: String, hygiene: String, var: VarId, is_local: bool) -> Self {
-        Self(Some(Rc::new(Binding { name, hygiene, var, is_local, outer: self })))
+    fn with(self, ident: Option<Ident>, var: VarId, is_local: bool) -> Self {
+        let texts = ident.as_ref().map(|ident| (ident.unraw().to_string(), hygiene(ident)));
+        let (name, hygiene) = texts.unwrap_or_default();
+        Self(Some(Rc::new(Binding { name, hygiene, ident, var, is_local, outer: self })))
+    }
+
+    pub fn inside_closure(self, time: usize) -> Self {
+        self.with(None, time, true)
+    }
+
+    /// The closures between here and the declaration of a variable, from the inside out.
+    pub fn closures_that_capture(&self, var: VarId) -> Vec<usize> {
+        let inside = self.bindings().take_while(|own| own.ident.is_none() || own.var != var);
+        inside.filter(|own| own.ident.is_none()).map(|own| own.var).collect()
+    }
+
+    pub fn locals(&self) -> impl Iterator<Item = VarId> {
+        self.bindings().filter(|own| own.is_local && own.ident.is_some()).map(|own| own.var)
+    }
+
+    pub fn local_names(&self) -> impl Iterator<Item = &Ident> {
+        self.bindings().filter(|own| own.is_local).filter_map(|own| own.ident.as_ref())
+    }
+
+    /// The constants and functions of the body that the tokens name. The driver has none of them.
+    pub fn items_in(&self, tokens: &impl ToTokens) -> Vec<Ident> {
+        let items = self.bindings().filter(|own| !own.is_local && mentions(tokens, &own.name));
+        items.filter_map(|own| own.ident.clone()).collect()
     }
 
     fn named(&self, name: &Ident) -> impl Iterator<Item = &Binding> {
@@ -61,7 +90,7 @@ impl Scope {
     pub fn rebuilt(&self, mut keep: impl FnMut(&Binding) -> Option<VarId>) -> Self {
         let bindings: Vec<_> = self.bindings().collect();
         bindings.into_iter().rev().fold(Self::default(), |scope, old| match keep(old) {
-            Some(var) => scope.with(old.name.clone(), old.hygiene.clone(), var, old.is_local),
+            Some(var) => scope.with(old.ident.clone(), var, old.is_local),
             None => scope,
         })
     }
@@ -80,14 +109,14 @@ impl Drop for Binding {
 impl Lowering<'_> {
     pub(super) fn hidden_var(&mut self, value: Value) -> VarId {
         let version = self.next();
+        self.declared.remove(&self.state.vars.len());
         self.state.vars.push(Var { value, version, owns: false, is_capture: false });
         self.state.vars.len() - 1
     }
 
     pub(super) fn declare(&mut self, name: &Ident, value: Value, is_local: bool) -> VarId {
         let var = self.hidden_var(value);
-        self.scope =
-            self.scope.clone().with(name.unraw().to_string(), hygiene(name), var, is_local);
+        self.scope = self.scope.clone().with(Some(name.clone()), var, is_local);
         var
     }
 
@@ -110,28 +139,35 @@ impl Lowering<'_> {
         Number { node: self.graph.insert(Node::Literal(literal)), plain: Plain::exact(tokens) }
     }
 
-    pub(super) fn local_path(&self, path: &ExprPath) -> Option<VarId> {
+    pub(super) fn local_path(&mut self, path: &ExprPath) -> Option<VarId> {
         let is_bare = path.qself.is_none() && path.path.leading_colon.is_none();
         let name =
             &path.path.segments.first().filter(|_| is_bare && path.path.segments.len() == 1)?.ident;
+        if let Some(binding) = self.scope.visible(name) {
+            return Some(binding.var);
+        }
         // Another attribute macro may mark a name without hiding it. Locals are lower case.
-        let marked = || {
-            let text = name.to_string();
-            let is_outer = text.starts_with(char::is_uppercase) || self.source.may_declare(&text);
-            self.scope.named(name).next().filter(|_| !is_outer)
-        };
-        self.scope.visible(name).or_else(marked).map(|binding| binding.var)
+        let text = name.to_string();
+        let is_outer = text.starts_with(char::is_uppercase) || self.source.may_declare(&text);
+        let var = self.scope.named(name).next().filter(|_| !is_outer)?.var;
+        self.emit(require_no_item(name));
+        Some(var)
     }
 
     /// With `is_container`, the value is about to be indexed, so it is not a number.
     pub(super) fn path(&mut self, path: &ExprPath, is_container: bool) -> Value {
         if let Some(var) = self.local_path(path) {
-            return self.read(var);
+            return self.read_by_name(var);
+        }
+        for segment in &path.path.segments {
+            let items = self.scope.items_in(&segment.arguments);
+            items.iter().for_each(|item| self.emit(require_no_item(item)));
         }
         let names = names_of(path);
         let (name, module) = names.split_last().expect("a path has a name");
         let owner = owner_of(module);
         if let ("f64", Some(literal)) = (owner, Literal::associated(name)) {
+            self.require_constant(path, quote!(<::core::primitive::f64>));
             return Value::Number(self.literal(literal));
         }
         if owner == "f64" && name.starts_with(char::is_lowercase) {
@@ -144,6 +180,7 @@ impl Lowering<'_> {
             module.iter().map(String::as_str).collect::<Vec<_>>()[..]
             && let Some(literal) = Literal::named(name)
         {
+            self.require_constant(path, quote!(::core::f64::consts));
             return Value::Number(self.literal(literal));
         }
         let real = match self.source.meaning(&names) {
@@ -162,6 +199,17 @@ impl Lowering<'_> {
         }
     }
 
+    /// Makes the compiler check that a constant is the one of its name in `home`.
+    fn require_constant(&mut self, path: &ExprPath, home: TokenStream) {
+        let name = path.path.segments.last().map(|last| &last.ident);
+        self.emit(quote_spanned! {path.span()=>
+            const _: () = ::core::assert!(
+                #path.to_bits() == #home::#name.to_bits(),
+                "vopt takes this for the standard constant; rename yours",
+            );
+        });
+    }
+
     /// Evaluates an expression that stands where a function is expected.
     pub(super) fn callable(&mut self, expr: &Expr) -> Value {
         match super::expr::inner(expr) {
@@ -175,8 +223,7 @@ impl Lowering<'_> {
 
 /// The names in a path. `<f64>::sin` has those of `f64::sin`.
 pub fn names_of(path: &ExprPath) -> Vec<String> {
-    let owner =
-        path.qself.iter().map(|owner| quote::ToTokens::to_token_stream(&owner.ty).to_string());
+    let owner = path.qself.iter().map(|owner| owner.ty.to_token_stream().to_string());
     owner.chain(path.path.segments.iter().map(|segment| segment.ident.to_string())).collect()
 }
 

@@ -2,14 +2,13 @@
 
 use quote::{format_ident, quote, quote_spanned};
 use syn::ExprCast;
+use vopt_graph::{Id, Literal, Node, Op};
 
 use super::value::{Number, Plain, Rust, Value};
+use super::witness::untyped;
 use super::{Lowering, Origin};
 use crate::parse::mentions;
 use crate::shape::Shape;
-use vopt_graph::Literal;
-use vopt_graph::Op;
-use vopt_graph::{Id, Node};
 
 impl Lowering<'_> {
     /// An input for an expression that must be a double or a `Real`.
@@ -103,6 +102,11 @@ impl Lowering<'_> {
             (Shape::Float, _) => self.float_of(value),
             (Shape::Int, Some(plain)) if !self.varies(&value) => match value {
                 Value::Int(n, _) if n < 128 => self.ascribe(Value::Int(n, Default::default()), ty),
+                // A literal takes its type from the cast.
+                _ if matches!(super::expr::inner(&cast.expr), syn::Expr::Lit(_)) => {
+                    let literal = &cast.expr;
+                    Value::rust(quote!((#literal as #ty)), Shape::Int)
+                }
                 _ => Value::rust(quote!((#plain as #ty)), Shape::Int),
             },
             (Shape::Int, _) if self.varies(&value) => self.refuse(
@@ -178,8 +182,8 @@ impl Lowering<'_> {
 
     fn whole_power(&mut self, base: Number, exponent: Value) -> Value {
         let Some(tokens) = exponent.plain() else { return Value::Refused };
+        let written = syn::parse2::<syn::Expr>(untyped(&tokens)).ok();
         let tokens = quote!(::core::convert::identity::<i32>(#tokens));
-        let written = syn::parse2::<syn::Expr>(exponent.plain().unwrap_or_default()).ok();
         let literal = written.as_ref().and_then(signed_literal);
         let exponent = match literal {
             Some(n) => self.graph.exact(n.into()),

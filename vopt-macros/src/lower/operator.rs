@@ -3,14 +3,14 @@
 use quote::quote;
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
+use vopt_graph::Op;
 
 use super::value::{Number, Plain, Rust, Total, Value};
 use super::{Lowering, integer};
 use crate::shape::Shape;
-use vopt_graph::Op;
 
 /// The operator of a compound assignment.
-fn compounded(op: BinOp) -> Option<BinOp> {
+pub fn compounded(op: BinOp) -> Option<BinOp> {
     if matches!(op, BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_)) {
         return None;
     }
@@ -42,7 +42,7 @@ impl Lowering<'_> {
             UnOp::Deref(_) => self.deref(value),
             UnOp::Not(_) => {
                 let value = self.referent(value);
-                self.require_type(Some(&unary.expr), &value);
+                self.require_type(&value);
                 self.not(value)
             }
             _ => self.negate(value),
@@ -113,7 +113,7 @@ impl Lowering<'_> {
                     let (left, right) = (self.operand(value), self.expr(&step.right));
                     self.span = op.span();
                     match op {
-                        BinOp::Shl(_) => self.shift(Some(&step.left), left, right),
+                        BinOp::Shl(_) => self.shift(left, right),
                         _ => self.operate(op, left, right),
                     }
                 }
@@ -130,7 +130,7 @@ impl Lowering<'_> {
             return Value::Refused;
         }
         if let Some(folded) = integer::fold(op, &a, &b) {
-            return folded;
+            return self.fitted(folded);
         }
         let [left, right] = match written {
             [Some(left), Some(right)] => [Some(left), Some(right)],

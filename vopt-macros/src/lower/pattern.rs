@@ -8,7 +8,7 @@ use syn::{Expr, Ident, Pat, PatIdent};
 use super::Lowering;
 use super::assign::Step;
 use super::expr::inner;
-use super::value::{Range, Rust, Value};
+use super::value::{Range, Value};
 use crate::shape::Shape;
 
 /// Gives the bindings of a pattern fresh names.
@@ -98,7 +98,7 @@ impl Lowering<'_> {
     }
 
     /// Makes the compiler object if the name is a constant's.
-    fn require_new(&mut self, name: &Ident) {
+    pub(super) fn require_new(&mut self, name: &Ident) {
         self.emit(quote!({ let #name @ _ = (); }));
     }
 
@@ -142,10 +142,6 @@ impl Lowering<'_> {
                     self.bind(inner, value.clone());
                 }
                 self.refuse_ref_mut(binding);
-                // An import in the body would hide an argument of this name.
-                if binding.ident.to_string().starts_with(char::is_uppercase) {
-                    self.require_new(&binding.ident);
-                }
                 let value = self.settle(value);
                 let value = if binding.by_ref.is_some() { value.borrowed() } else { value };
                 self.declare(&binding.ident, value, true);
@@ -154,19 +150,14 @@ impl Lowering<'_> {
                 let value = self.deref(value);
                 self.bind(&inner.pat, value);
             }
-            (Pat::Tuple(tuple), value) if !is_data(&value) => {
+            (Pat::Tuple(tuple), value) if !value.is_opaque() => {
                 self.bind_parts(&tuple.elems.iter().collect::<Vec<_>>(), value, true);
             }
-            (Pat::Slice(slice), value) if !is_data(&value) => {
+            (Pat::Slice(slice), value) if !value.is_opaque() => {
                 self.bind_parts(&slice.elems.iter().collect::<Vec<_>>(), value, false);
             }
-            (_, value) => match value.plain().filter(|_| is_data(&value)) {
+            (_, value) => match value.owned().filter(|_| value.is_opaque()) {
                 Some(tokens) => {
-                    let tokens = if let Value::Ref(_) = value {
-                        tokens
-                    } else {
-                        quote!(::core::clone::Clone::clone(&#tokens))
-                    };
                     let pattern = self.data_pattern(pattern, &Shape::Data, false);
                     self.emit(quote!(let #pattern = #tokens;));
                 }
@@ -189,6 +180,12 @@ impl Lowering<'_> {
         self.state.vars[first..].iter_mut().for_each(|var| var.value = Value::Refused);
     }
 
+    /// The index that lies `count` before the end of an array.
+    fn before_end(&mut self, array: &Value, count: usize) -> Value {
+        let length = self.length_of(array.clone());
+        self.operate(syn::parse_quote!(-), length, Value::index(count))
+    }
+
     fn bind_parts(&mut self, patterns: &[&Pat], value: Value, is_tuple: bool) {
         let whole = self.referent(value.clone());
         let is_rest = |pattern: &&Pat| match pattern {
@@ -201,26 +198,27 @@ impl Lowering<'_> {
         let length =
             if let Value::Tuple(items) = &whole { Some(items.len()) } else { whole.length() };
         for (k, pattern) in patterns.iter().enumerate() {
-            let from_end = |count: usize| length.and_then(|length| length.checked_sub(count));
-            let at = if k <= rest { Some(k) } else { from_end(patterns.len() - k) };
-            let step = match (at, &whole) {
-                (_, Value::Refused | Value::Unset) => {
+            let after = patterns.len() - k - 1;
+            let step = match (&whole, length) {
+                (Value::Refused | Value::Unset, _) => {
                     self.bind(pattern, whole.clone());
                     continue;
                 }
                 _ if matches!(pattern, Pat::Rest(_)) => continue,
-                (Some(at), _) if k == rest && (length.is_some() || k + 1 == patterns.len()) => {
-                    let end = from_end(patterns.len() - k - 1).map(Value::index);
-                    let range = Range { start: Some(Value::index(at)), end, inclusive: false };
+                _ if is_tuple && k < rest => Step::Field(k),
+                (_, Some(length)) if is_tuple => Step::Field(length.saturating_sub(after + 1)),
+                _ if is_tuple => Step::Index(self.refuse(
+                    pattern,
+                    "vopt does not know this tuple, so it cannot count from the end; write `_`s",
+                )),
+                _ if k < rest => Step::Index(Value::index(k)),
+                _ if k > rest => Step::Index(self.before_end(&whole, after + 1)),
+                _ => {
+                    let end =
+                        (after > 0 || length.is_some()).then(|| self.before_end(&whole, after));
+                    let range = Range { start: Some(Value::index(k)), end, inclusive: false };
                     Step::Index(Value::Range(range.into()))
                 }
-                (Some(at), _) if k != rest && is_tuple => Step::Field(at),
-                (Some(at), _) if k != rest => Step::Index(Value::index(at)),
-                _ => Step::Index(self.refuse(
-                    pattern,
-                    "vopt does not know this length, so it cannot count from the end; index \
-                     instead",
-                )),
             };
             // Before edition 2024, `mut` takes a copy of what is behind a reference.
             let is_copied = matches!(pattern, Pat::Ident(name) if name.mutability.is_some());
@@ -231,13 +229,5 @@ impl Lowering<'_> {
             };
             self.bind(pattern, part);
         }
-    }
-}
-
-/// Whether Rust can match the value itself, and knows more of its type than the macro does.
-fn is_data(value: &Value) -> bool {
-    match value {
-        Value::Ref(inner) => is_data(inner),
-        other => matches!(other, Value::Rust(Rust { shape: Shape::Data, enclosed: None, .. })),
     }
 }

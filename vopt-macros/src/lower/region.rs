@@ -8,15 +8,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
+use syn::spanned::Spanned;
 use syn::{Block, Expr, ExprForLoop, Ident, Label, Lifetime};
+use vopt_graph::{Id, Node, Op};
 
+use super::names::hygiene;
 use super::total::OpenSum;
 use super::value::{Plain, Rust, Total, Value};
 use super::{Lowering, MAX_WORK, Origin, VarId};
 use crate::parse::mentions;
 use crate::shape::Shape;
-use vopt_graph::Op;
-use vopt_graph::{Id, Node};
 
 /// The most times that a body is evaluated to find its plan.
 const MAX_TRIALS: usize = 24;
@@ -105,7 +106,11 @@ impl Lowering<'_> {
         self.before_fork();
         let (mut names, mut values) = (Vec::new(), Vec::new());
         let (mut double_names, mut doubles) = (Vec::new(), Vec::new());
-        let exit = self.frames.iter().find(|frame| frame.region == at).map(|frame| frame.exit);
+        let exit = self
+            .frames
+            .iter()
+            .find(|frame| frame.region == at && !frame.is_closure)
+            .map(|frame| frame.exit);
         for var in 0..self.regions[at].versions.len() {
             if self.state.vars[var].version == self.regions[at].versions[var]
                 || exit.is_some_and(|exit| exit != var)
@@ -364,10 +369,19 @@ impl Lowering<'_> {
 
     /// `break` or `continue`.
     pub(super) fn jump(&mut self, at: &Expr, label: &Option<Lifetime>, word: TokenStream) -> Value {
+        let key =
+            |label: &Option<Lifetime>| label.clone().map(|own| (hygiene(&own.ident), own.ident));
         let is_target = |region: &Region| {
-            region.as_loop.as_ref().is_some_and(|own| label.is_none() || own.label == *label)
+            region
+                .as_loop
+                .as_ref()
+                .is_some_and(|own| label.is_none() || key(&own.label) == key(label))
         };
         let Some(target) = self.regions.iter().rposition(is_target) else { return Value::Refused };
+        self.span = at.span();
+        if !self.may_leave(target) {
+            return Value::Refused;
+        }
         let guards = &self.guards[self.regions[target].guards.min(self.guards.len())..];
         if !guards.is_empty() && !guards.iter().any(|guard| self.graph.varies(guard.0)) {
             return self.refuse(

@@ -7,12 +7,12 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::ExprReturn;
 use syn::spanned::Spanned;
+use vopt_graph::{Id, Literal};
 
 use super::region::Body;
 use super::value::Value;
 use super::{Lowering, VarId};
 use crate::parse::mentions;
-use vopt_graph::Id;
 
 /// A function or a closure with a `return`.
 pub struct Frame {
@@ -22,6 +22,12 @@ pub struct Frame {
     result: VarId,
     /// Where a `return` that leaves the driver's block puts the value.
     pub exit: VarId,
+    /// Whether the variables from before it outlive it.
+    pub is_closure: bool,
+    /// How many branches have set `done` aside.
+    suspended: usize,
+    /// How many sides of branches on data its latest `return` on the variables was in.
+    arms: usize,
 }
 
 impl Lowering<'_> {
@@ -30,17 +36,20 @@ impl Lowering<'_> {
         if !mentions(tokens, "return") {
             return body(self);
         }
-        let why = "a closure with `return` cannot assign to what it captures; return the new value";
-        let frozen = self.frozen;
-        if self.depth > 0 {
-            self.frozen = Some((self.state.vars.len(), why));
-        }
-        let exit = self.hidden_var(Value::Unset);
+        let (exit, is_closure) = (self.hidden_var(Value::Unset), !self.inlined.is_empty());
         let (value, _) = self.region(None, &TokenStream::new(), &mut |this| {
             let (done, result) =
                 (this.hidden_var(Value::Flag(false)), this.hidden_var(Value::Unset));
             let region = this.regions.len() - 1;
-            this.frames.push(Frame { region, done, result, exit });
+            this.frames.push(Frame {
+                region,
+                done,
+                result,
+                exit,
+                is_closure,
+                suspended: 0,
+                arms: 0,
+            });
             let mut value = body(this);
             if !this.state.left {
                 value = this.returned(value);
@@ -52,7 +61,6 @@ impl Lowering<'_> {
             this.frames.pop();
             value
         });
-        self.frozen = frozen;
         if matches!(value, Value::Unset) { self.read(exit) } else { value }
     }
 
@@ -66,14 +74,35 @@ impl Lowering<'_> {
     pub(super) fn early_return(&mut self, jump: &ExprReturn) -> Value {
         let value = jump.expr.as_ref().map_or(Value::unit(), |expr| self.expr(expr));
         self.span = jump.return_token.span();
-        let Some(&Frame { region, done, result, exit }) = self.frames.last() else {
+        self.return_with(value)
+    }
+
+    /// Ends the function without a value, at the points where it has not returned already.
+    pub(super) fn return_undefined(&mut self) -> Value {
+        let Some(frame) = self.frames.last().filter(|frame| self.has_returned(frame)) else {
+            return self.refuse_here(
+                "this closure always panics, and is called only for some values of the variables; \
+                 give `f64::NAN` to leave these points out",
+            );
+        };
+        let (result, undefined) = (self.read(frame.result), self.literal(Literal::Undefined));
+        let value = self.select(undefined.node, result.clone(), result);
+        self.return_with(value)
+    }
+
+    pub(super) fn return_with(&mut self, value: Value) -> Value {
+        let Some(&Frame { region, done, result, exit, .. }) = self.frames.last() else {
             return Value::Refused;
         };
+        if !self.may_leave(region) {
+            return Value::Refused;
+        }
         let value = self.returned(value);
         let value = self.settle(value);
         if self.guards.len() > self.regions[region].guards {
             self.set(result, value, false);
             self.set(done, Value::Flag(true), false);
+            self.frames.last_mut().into_iter().for_each(|frame| frame.arms = self.arms);
             return Value::Unset;
         }
         if let Value::Number(number) = &value {
@@ -98,6 +127,7 @@ impl Lowering<'_> {
         let before = (self.truth(self.read(done)).node, self.read(result));
         self.set(done, Value::Flag(false), false);
         self.set(result, Value::Unset, false);
+        self.frames.last_mut()?.suspended += 1;
         Some(before)
     }
 
@@ -107,15 +137,31 @@ impl Lowering<'_> {
         else {
             return;
         };
+        self.frames.last_mut().into_iter().for_each(|frame| frame.suspended -= 1);
         for (var, earlier) in [(done, Value::Flag(true)), (result, earlier)] {
             let value = self.select(was_done, earlier, self.read(var));
             self.set(var, value, false);
         }
     }
 
+    fn has_returned(&self, frame: &Frame) -> bool {
+        frame.suspended > 0 || !matches!(self.read(frame.done), Value::Flag(false))
+    }
+
+    /// Whether a closure that captures the variable has returned for some values of the variables.
+    pub(super) fn may_have_returned(&self, var: VarId) -> bool {
+        self.frames
+            .iter()
+            .any(|frame| frame.is_closure && var < frame.exit && self.has_returned(frame))
+    }
+
     /// Whether the plain function runs the current code only for some values of the variables.
     pub(super) fn is_guarded(&self) -> bool {
-        let has_returned = |frame: &Frame| !matches!(self.read(frame.done), Value::Flag(false));
-        !self.guards.is_empty() || self.frames.iter().any(has_returned)
+        !self.guards.is_empty() || self.frames.iter().any(|frame| self.has_returned(frame))
+    }
+
+    /// Whether a `return` on the variables, and no later test of the data, leads here.
+    pub(super) fn follows_a_return(&self) -> bool {
+        self.frames.iter().any(|frame| self.has_returned(frame) && self.arms <= frame.arms)
     }
 }

@@ -1,40 +1,29 @@
 //! Blocks and their statements, and the closures and items that they declare.
 
-use std::rc::Rc;
-
 use quote::quote;
 use syn::{Block, Expr, FnArg, Item, ItemFn, Local, Pat, ReturnType, Stmt, Type};
 
 use super::Lowering;
-use super::names::Scope;
+use super::method::listed;
 use super::value::{Callable, Closure, Value};
-use crate::parse::mentions;
+use crate::parse::{ASYNC, mentions};
 
 fn written(output: &ReturnType) -> Option<&Type> {
     if let ReturnType::Type(_, ty) = output { Some(ty) } else { None }
 }
 
-fn callable(inputs: Vec<Pat>, output: Option<&Type>, body: Expr, scope: Scope) -> Value {
-    let closure = Closure { inputs, output: output.cloned(), body, scope };
-    Value::Callable(Callable::Closure(Rc::new(closure)))
-}
+/// Attributes that leave the meaning of a nested function alone.
+const INERT: &str = "allow cold deny doc expect function inline must_use skip track_caller warn";
 
 impl Lowering<'_> {
     pub(super) fn closure(&mut self, closure: &syn::ExprClosure) -> Value {
-        let mut scope = self.scope.clone();
-        if closure.capture.is_some() {
-            scope = scope.rebuilt(|binding| {
-                let is_copied = binding.is_local && mentions(&closure.body, &binding.name);
-                let copy = is_copied.then(|| self.settle(self.read(binding.var)));
-                Some(copy.map_or(binding.var, |copy| {
-                    let var = self.hidden_var(copy);
-                    self.state.vars[var].is_capture = true;
-                    var
-                }))
-            });
+        if let Some(word) = &closure.asyncness {
+            return self.refuse(word, ASYNC);
         }
-        let inputs = closure.inputs.iter().cloned().collect();
-        callable(inputs, written(&closure.output), (*closure.body).clone(), scope)
+        let (inputs, time) = (closure.inputs.iter().cloned().collect(), self.next());
+        let (output, body) = (written(&closure.output).cloned(), (*closure.body).clone());
+        let scope = self.capture(closure, time);
+        Value::Callable(Callable::Closure(Closure { time, inputs, output, body, scope }.into()))
     }
 
     fn nested_function(&mut self, item: &ItemFn) -> Value {
@@ -44,6 +33,19 @@ impl Lowering<'_> {
                 "a nested function cannot have const generics; make it a `#[function]` outside, \
                  or take a slice",
             );
+        }
+        if let Some(word) = &item.sig.asyncness {
+            return self.refuse(word, ASYNC);
+        }
+        let is_inert = |attribute: &&syn::Attribute| {
+            attribute
+                .path()
+                .segments
+                .last()
+                .is_some_and(|last| listed(INERT, &last.ident.to_string()))
+        };
+        if let Some(attribute) = item.attrs.iter().find(|attribute| !is_inert(attribute)) {
+            return self.refuse(attribute, "vopt cannot see what this attribute does; remove it");
         }
         // The driver does not have the type parameters.
         let is_concrete = |ty: &Type| {
@@ -55,12 +57,14 @@ impl Lowering<'_> {
             FnArg::Receiver(_) => syn::parse_quote!(_),
         };
         let block = (*item.block).clone();
-        callable(
-            item.sig.inputs.iter().map(input).collect(),
-            written(&item.sig.output).filter(|ty| is_concrete(ty)),
-            Expr::Block(syn::ExprBlock { attrs: Vec::new(), label: None, block }),
-            self.scope.rebuilt(|binding| (!binding.is_local).then_some(binding.var)),
-        )
+        let closure = Closure {
+            time: self.next(),
+            inputs: item.sig.inputs.iter().map(input).collect(),
+            output: written(&item.sig.output).filter(|ty| is_concrete(ty)).cloned(),
+            body: Expr::Block(syn::ExprBlock { attrs: Vec::new(), label: None, block }),
+            scope: self.scope.rebuilt(|binding| (!binding.is_local).then_some(binding.var)),
+        };
+        Value::Callable(Callable::Closure(closure.into()))
     }
 
     /// Items are visible in their whole block, and may refer to later ones.
@@ -115,7 +119,7 @@ impl Lowering<'_> {
                     Stmt::Local(local) => (this.local(local), false),
                     Stmt::Expr(expr, Some(_)) => (this.expr(expr), false),
                     Stmt::Expr(expr, None) => (this.tail(statement, expr), true),
-                    Stmt::Macro(call) => (this.macro_call(&call.mac), call.semi_token.is_none()),
+                    Stmt::Macro(_) => unreachable!("numbering makes it an expression"),
                 };
                 if this.state.left || matches!(value, Value::Unset) {
                     return Value::Unset;
@@ -152,6 +156,11 @@ impl Lowering<'_> {
             }
         };
         self.bind(&local.pat, value);
+        if let Pat::Type(syn::PatType { pat, ty, .. }) = &local.pat
+            && let Pat::Ident(_) = **pat
+        {
+            self.declared.insert(self.state.vars.len() - 1, (**ty).clone());
+        }
         Value::unit()
     }
 }

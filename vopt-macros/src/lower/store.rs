@@ -2,11 +2,11 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
+use vopt_graph::{Id, Node};
 
 use super::value::{Range, Rust, Value};
 use super::{Lowering, Origin};
 use crate::shape::Shape;
-use vopt_graph::{Id, Node};
 
 /// A value in the Rust type of a shape, but for the nodes that it waits for.
 enum Stored {

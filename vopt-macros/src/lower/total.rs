@@ -1,11 +1,10 @@
 //! The running totals of loops, which become sums of the core.
 
 use syn::Ident;
+use vopt_graph::{Id, Node, Op};
 
 use super::value::{Total, Value};
 use super::{Lowering, VarId};
-use vopt_graph::Op;
-use vopt_graph::{Id, Node};
 
 #[derive(Clone)]
 pub struct OpenSum {

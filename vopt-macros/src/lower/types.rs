@@ -1,32 +1,35 @@
 //! What the types that the source writes say of values.
 
-use proc_macro2::{Span, TokenStream};
-use quote::{quote, quote_spanned};
-use syn::spanned::Spanned;
-use syn::{Expr, Type};
+use quote::quote;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Expr, GenericArgument, Type, parse_quote};
 
 use super::Lowering;
 use super::expr::inner;
 use super::integer::{self, IntType};
+use super::names::Scope;
 use super::value::{Rust, Value};
 use crate::parse::mentions;
 use crate::shape::{Shape, bare, integer_name, referent, sequence};
 
-/// Statements that compile only if `place` has doubles and sequences where the shape does.
-fn probe(place: &TokenStream, shape: &Shape, span: Span) -> TokenStream {
-    match shape {
-        Shape::Float | Shape::Real(_) => quote_spanned!(span=> __rt::Number::real(&#place);),
-        Shape::Array(element, _) => {
-            let first = quote_spanned!(span=> __rt::IntoArray::elements(&#place)[0]);
-            let rest = probe(&first, element, span);
-            quote!(let _ = &#first; #rest)
+/// Leaves to inference the parts of a type that the driver cannot name.
+struct Inferred<'a>(&'a Scope);
+
+impl VisitMut for Inferred<'_> {
+    fn visit_lifetime_mut(&mut self, lifetime: &mut syn::Lifetime) {
+        *lifetime = parse_quote!('_);
+    }
+
+    fn visit_expr_mut(&mut self, length: &mut Expr) {
+        *length = parse_quote!(_);
+    }
+
+    fn visit_generic_argument_mut(&mut self, argument: &mut GenericArgument) {
+        match self.0.items_in(argument).is_empty() && !matches!(argument, GenericArgument::Const(_))
+        {
+            true => visit_mut::visit_generic_argument_mut(self, argument),
+            false => *argument = parse_quote!(_),
         }
-        Shape::Tuple(parts) => {
-            let indices = (0..parts.len()).map(syn::Index::from);
-            indices.zip(parts).map(|(k, part)| probe(&quote!(#place.#k), part, span)).collect()
-        }
-        Shape::Ref(inner) => probe(place, inner, span),
-        _ => TokenStream::new(),
     }
 }
 
@@ -43,10 +46,7 @@ impl Lowering<'_> {
 
     /// Adds what a written type says to what is known of a value.
     pub(super) fn ascribe(&mut self, value: Value, ty: &Type) -> Value {
-        if let Some(shape) = self.shape_of(&value) {
-            self.require_shape(ty, &shape);
-        }
-        match (value, Shape::of(ty)) {
+        match (self.coerce(value, ty), Shape::of(ty)) {
             (Value::Int(value, own), Shape::Int) => {
                 Value::Int(value, own.unify(&IntType::named(&integer_name(ty))))
             }
@@ -93,36 +93,36 @@ impl Lowering<'_> {
         }
     }
 
-    /// Where the macro does not know a type, as for an alias, makes the compiler check that it has
-    /// the shape that the macro has followed.
-    fn require_shape(&mut self, ty: &Type, shape: &Shape) {
-        let ty = referent(ty);
-        match (shape, sequence(ty), ty) {
-            (_, _, Type::Infer(_) | Type::ImplTrait(_)) => {}
-            (Shape::Ref(inner), ..) => self.require_shape(ty, inner),
-            (Shape::Array(element, _), Some((ty, _)), _) => self.require_shape(ty, element),
-            (Shape::Tuple(parts), _, Type::Tuple(types)) => {
-                types.elems.iter().zip(parts).for_each(|(ty, part)| self.require_shape(ty, part));
-            }
-            _ if Shape::of(ty) != Shape::Data || mentions(ty, "f32") => {}
-            _ => {
-                let checks = probe(&quote!((*__v)), shape, ty.span());
-                let generics = self.function.default_constants();
-                if !checks.is_empty() {
-                    self.emit(quote!({ #generics let _ = |__v: &#ty| { #checks }; }));
-                }
-            }
+    /// A reference to data as one of a written type. The user's `Deref` may lie between the two.
+    pub(super) fn coerce(&mut self, value: Value, ty: &Type) -> Value {
+        let is_reference = matches!(bare(ty), Type::Reference(_));
+        let is_alias = matches!((&value, bare(ty)), (Value::Ref(_), Type::Path(_)));
+        let is_hidden = mentions(ty, "impl") || mentions(ty, "dyn");
+        if is_hidden || !value.is_opaque() || !is_reference && !is_alias {
+            return value;
         }
+        let (mut ty, name, tokens) = (ty.clone(), self.fresh(), value.plain());
+        Inferred(&self.scope).visit_type_mut(&mut ty);
+        self.emit(quote!(let #name: #ty = #tokens;));
+        Value::rust(quote!((*#name)), Shape::Data).borrowed()
     }
 
-    /// Notes that a value has the type of the one that it replaces.
-    pub(super) fn inherit(&mut self, old: &Value, new: &Value) {
-        integer::unify(old, new);
-        if let Value::Rust(Rust { tokens, shape: Shape::Data, .. }) = old
-            && let Some(shape) = self.shape_of(new)
-        {
-            let checks = probe(tokens, &shape, self.span);
-            self.emit(quote!(let _ = || { #checks };));
+    /// `new`, in the type of the value that it replaces or follows in an array.
+    pub(super) fn inherit(&mut self, old: &Value, new: Value) -> Value {
+        integer::unify(old, &new);
+        match (old, new) {
+            (Value::Int(_, ty), Value::Int(value, _)) if ty.is_seen() => {
+                Value::Int(value, ty.clone())
+            }
+            (Value::Ref(old), Value::Ref(new)) if old.is_array() => {
+                (*new).clone().into_array().borrowed()
+            }
+            (_, new @ Value::Ref(_)) if old.is_opaque() && new.is_opaque() => {
+                let (old, new) = (old.plain(), new.plain());
+                let name = self.named(quote!(if false { #old } else { #new }));
+                Value::rust(quote!((*#name)), Shape::Data).borrowed()
+            }
+            (_, new) => new,
         }
     }
 }

@@ -5,14 +5,15 @@ use std::rc::Rc;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::{Expr, Pat, Type};
+use vopt_graph::{Id, Node};
 
 use super::assign::Place;
 use super::integer::IntType;
 use super::iter::Iter;
 use super::names::Scope;
+use super::witness::untyped;
 use super::{Lowering, Origin, VarId};
 use crate::shape::Shape;
-use vopt_graph::{Id, Node};
 
 /// The most operations in the expression for a plain result.
 const MAX_PLAIN: usize = 48;
@@ -92,6 +93,8 @@ impl Rust {
 
 /// A closure or a nested function, which is inlined where it is called.
 pub struct Closure {
+    /// When it was made.
+    pub time: usize,
     pub inputs: Vec<Pat>,
     pub output: Option<Type>,
     pub body: Expr,
@@ -192,6 +195,24 @@ impl Value {
         matches!(self, Self::Rust(rust) if rust.shape == *shape)
     }
 
+    /// Whether it is data, or a reference to data, of whose type only the compiler knows.
+    pub fn is_opaque(&self) -> bool {
+        match self {
+            Self::Ref(inner) => inner.is_opaque(),
+            other => matches!(other, Self::Rust(Rust { shape: Shape::Data, enclosed: None, .. })),
+        }
+    }
+
+    /// Like [`Self::plain`], for code that consumes it. The driver only borrows the data.
+    pub fn owned(&self) -> Option<TokenStream> {
+        let tokens = self.plain()?;
+        Some(if let Self::Ref(_) = self {
+            tokens
+        } else {
+            quote!(::core::clone::Clone::clone(&#tokens))
+        })
+    }
+
     pub fn is_int(&self) -> bool {
         matches!(self, Self::Int(..)) || self.has_shape(&Shape::Int)
     }
@@ -271,7 +292,7 @@ impl Lowering<'_> {
             Shape::Truth(_) => Value::Truth(self.read_number(&rust).node.into()),
             // It may be an index, and inputs are told apart by their text.
             Shape::Int | Shape::Bool | Shape::Data | Shape::Any(_) if rust.live => {
-                let key = format!("{} {tokens}", self.epoch);
+                let key = format!("{} {}", self.epoch, untyped(tokens));
                 let copy =
                     self.state.snapshots.get(&key).cloned().unwrap_or_else(|| {
                         self.named(quote!(::core::clone::Clone::clone(&#tokens)))
@@ -299,7 +320,7 @@ impl Lowering<'_> {
         varies: bool,
         origin: Origin,
     ) -> Number {
-        let key = format!("{} {real}", if live { self.epoch + 1 } else { 0 });
+        let key = format!("{} {}", if live { self.epoch + 1 } else { 0 }, untyped(&real));
         let node = self.state.inputs.get(&key).copied().unwrap_or_else(|| {
             let name = format_ident!("__r{}", self.origins.len());
             self.emit(quote!(let #name = #real;));

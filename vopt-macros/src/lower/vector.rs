@@ -2,12 +2,12 @@
 
 use quote::quote;
 use syn::{BinOp, Type};
+use vopt_graph::Literal;
 
 use super::Lowering;
 use super::operator::{plus, times};
 use super::value::{Rust, Value};
 use crate::shape::{Length, Shape, sequence};
-use vopt_graph::Literal;
 
 const MATRIX: &str = "a matrix can only be indexed, or multiply a vector; compute this outside, \
                       or loop over `m[(i, j)]`";
@@ -110,6 +110,7 @@ impl Lowering<'_> {
                     && !matches!(b, Value::Number(_)) =>
             {
                 let tokens = &matrix.tokens;
+                let tokens = quote!(__w::matrix(&#tokens));
                 let (rows, columns) =
                     (Value::rust(quote!(#tokens.nrows()), Shape::Int), self.length_of(b.clone()));
                 let length = columns.plain();

@@ -2,6 +2,7 @@
 //! boxes, and often recovers from a wrong step.
 
 /// Stands in for that of the facade.
+#[macro_export]
 macro_rules! subject_to {
     ($condition:expr) => {
         let _ = $condition;
