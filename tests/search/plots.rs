@@ -73,8 +73,47 @@ fn one_variable_a_chosen_pair_the_boxes_and_the_bounds() {
         &read(search.plot(&best).convergence()).0,
         &["boxes", "lower bound", "upper bound"]
     ));
+    assert!(has(&read(search.plot(&best).timeline()).0, &["seconds", "lower bound"]));
     assert!(
         search.plot(&best).pair(0, 3).landscape().is_err()
             && search.plot(&best).pair(1, 1).boxes().is_err()
     );
+}
+
+#[test]
+fn constraints_shade_what_they_rule_out_and_contours_bear_their_values() {
+    let mut model = vopt::Model::new();
+    let [x, y] = ["x", "y"].map(|name| model.variable(name, 0.0..=4.0));
+    model.at_least(&x, 1.0);
+    model.equal(&y, &x * &x);
+    let search = model.objective(&x + 100.0);
+    let svg = search.plot(&search.minimize().unwrap()).landscape().unwrap();
+
+    // The shade covers a quarter of the width, and so ends at the minimizer.
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let shades = document.descendants().filter(|node| node.attribute("fill") == Some("#E4E4EA"));
+    let right_ends: Vec<f64> = shades
+        .map(|node| {
+            ["x", "width"]
+                .map(|name| node.attribute(name).unwrap().parse::<f64>().unwrap())
+                .iter()
+                .sum()
+        })
+        .collect();
+    let (texts, discs) = read(Ok(svg.clone()));
+    assert!(right_ends.iter().filter(|end| (*end - discs[0][0]).abs() < 4.0).count() > 200);
+    assert!(has(&texts, &["not feasible", "equality 0", "100.", "103."]));
+}
+
+#[test]
+fn a_logarithmic_axis_puts_the_geometric_mean_in_the_middle() {
+    let mut model = vopt::Model::new();
+    let x = model.variable("x", 1e-3..=1e3);
+    let search = model.system([(&x - 0.01) * (&x - 1.0) * (&x - 100.0)]);
+    let found = search.roots().unwrap();
+    let (texts, discs) = read(search.plot(&found).logarithmic(true, false).landscape());
+    assert!((discs[0][0] + discs[2][0] - 2.0 * discs[1][0]).abs() <= 2.0);
+    assert!(has(&texts, &["0.01", "100"]));
+    let refused = search.plot(&found).window([0.0..=1.0]).logarithmic(true, false).landscape();
+    assert!(refused.unwrap_err().to_string().contains("x is not positive"));
 }

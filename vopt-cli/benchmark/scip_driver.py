@@ -1,4 +1,4 @@
-"""Solves one model with SCIP, and prints the answer as JSON: `scip_driver.py FILE GAP SECONDS`."""
+"""Solves one model with SCIP, and prints the answer as JSON: `scip_driver.py FILE GAP`."""
 
 import json
 import math
@@ -10,19 +10,11 @@ import pyscipopt
 STATUSES = {"optimal": "solved", "gaplimit": "solved", "infeasible": "infeasible"}
 
 
-def solve(path: str, gap: float, limit: float) -> dict[str, object]:
+def solve(path: str, gap: float) -> dict[str, object]:
     model = pyscipopt.Model()
     model.hideOutput()
-    cpu_clock = 1
-    model.setParams(
-        {
-            "limits/gap": gap,
-            "limits/absgap": gap,
-            "limits/time": limit,
-            "timing/clocktype": cpu_clock,
-            "lp/threads": 1,
-        }
-    )
+    # SCIP's own CPU clock is a system call that slows it down, so an interrupt stands for its limit.
+    model.setParams({"limits/gap": gap, "limits/absgap": gap, "lp/threads": 1})
     # Python's start and the loading of SCIP's plugins are not counted.
     began = time.process_time()
     try:
@@ -42,4 +34,4 @@ def solve(path: str, gap: float, limit: float) -> dict[str, object]:
 
 
 if __name__ == "__main__":
-    print("\n" + json.dumps(solve(sys.argv[1], float(sys.argv[2]), float(sys.argv[3]))))
+    print("\n" + json.dumps(solve(sys.argv[1], float(sys.argv[2]))))

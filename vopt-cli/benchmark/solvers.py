@@ -14,6 +14,8 @@ from .answers import GAP, Answer, Model
 
 # The CPU seconds that a solver gets past its limit, to stop by itself.
 GRACE = 5.0
+# Those that SCIP gets for the start of Python. An answer past the limit does not count all the same.
+PYTHON_START = 0.7
 
 
 def present_peers() -> list[str]:
@@ -55,11 +57,11 @@ def vopt(program: str, model: Model, limit: float) -> Answer:
 
 def scip(model: Model, limit: float) -> Answer:
     driver = Path(__file__).with_name("scip_driver.py")
-    command = [sys.executable, str(driver), str(model.path), str(GAP), str(limit)]
-    finished = process.run(command, limit + GRACE)
+    command = [sys.executable, str(driver), str(model.path), str(GAP)]
+    finished = process.run(command, limit + GRACE, interrupt_at=limit + PYTHON_START)
     if finished.code != 0:
         return unanswered(finished)
-    return Answer(**json.loads(finished.output.splitlines()[-1]))
+    return Answer(**json.loads(re.findall(r"^{.*}$", finished.output, re.MULTILINE)[-1]))
 
 
 def ibex(model: Model, limit: float) -> Answer:

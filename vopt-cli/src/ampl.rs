@@ -37,6 +37,9 @@ pub fn run(words: &[OsString], began: Instant) -> Result<(), Error> {
     print_notes(&problem);
     let solver = Solver::new(&problem, &settings, began);
     let answer = solver.solve()?;
+    if answer.stats().rank > 0 {
+        return Ok(());
+    }
     let maximum = matches!(problem.goal, Goal::Maximize(_));
     let (message, solution) = solution(&header, &answer, solver.status(&answer), maximum);
     write(&path.with_extension("sol"), &format!("{message}\n\n{solution}"))?;

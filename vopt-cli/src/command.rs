@@ -48,6 +48,12 @@ fn complain(line: &str) {
 }
 
 pub(crate) fn print_notes(problem: &Problem) {
+    let is_launched = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"]
+        .iter()
+        .any(|name| std::env::var_os(name).is_some_and(|size| size != "1"));
+    if is_launched && !cfg!(feature = "mpi") {
+        complain("note: this vopt is built without the feature `mpi`, so each rank searches alone");
+    }
     problem.notes().iter().for_each(|note| complain(&format!("note: {note}")));
 }
 
@@ -86,6 +92,10 @@ fn answer(
     print_notes(problem);
     let solver = Solver::new(problem, &arguments.settings, began);
     let answer = solver.solve()?;
+    // Under `mpirun` every rank has the whole answer, and the first one speaks.
+    if answer.stats().rank > 0 {
+        return Ok(());
+    }
     print(&match arguments.json {
         true => report::json(problem, &answer, solver.status(&answer), began.elapsed()),
         false => report::text(problem, &answer),

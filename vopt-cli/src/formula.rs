@@ -224,7 +224,7 @@ fn close(tokens: &mut Tokens<'_>) -> Result<(), Fault> {
 fn choose(symbol: &str, x: &[Expr]) -> Expr {
     let (a, b) = if matches!(symbol, ">" | "<=") { (&x[0], &x[1]) } else { (&x[1], &x[0]) };
     let (yes, no) = if matches!(symbol, ">" | "<") { (&x[2], &x[3]) } else { (&x[3], &x[2]) };
-    a.above(b.clone()).select(yes.clone(), no.clone())
+    a.above(b).select(yes, no)
 }
 
 fn unbound(name: &str, span: &Span) -> Fault {

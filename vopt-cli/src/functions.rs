@@ -26,19 +26,18 @@ const COMPOSED: &[(&str, usize)] =
 pub fn power(base: &Expr, exponent: &Expr) -> Expr {
     match exponent.as_f64().filter(|n| n.fract() == 0.0 && n.abs() <= f64::from(i32::MAX)) {
         Some(n) => base.powi(n as i32),
-        None => base.powf(exponent.clone()),
+        None => base.powf(exponent),
     }
 }
 
 /// The function `name` of these arguments, or else a message that says why there is none.
 pub fn call(name: &str, arguments: &[Expr]) -> Result<Expr, String> {
     let own = ALIASES.iter().find(|row| row.0 == name).map_or(name, |row| row.1);
-    let zero = || Expr::from(0.0);
     let value = match (own, arguments) {
         ("log", [x]) => Some(x.ln()),
         ("sqr", [x]) => Some(x.powi(2)),
         ("pow", [x, y]) => Some(power(x, y)),
-        ("sign", [x]) => Some(x.above(zero()) - zero().above(x.clone())),
+        ("sign", [x]) => Some(x.above(0.0) - (-x).above(0.0)),
         ("sec", [x]) => Some(x.cos().recip()),
         ("csc", [x]) => Some(x.sin().recip()),
         ("cot", [x]) => Some(x.cos() / x.sin()),

@@ -121,7 +121,7 @@ impl<'s> Solver<'s> {
     }
 
     /// The answer to the exact problem, where that to the outer one reaches past the bounds.
-    fn within_bounds(&self, mut outer: Answer) -> Result<Answer, Error> {
+    fn within_bounds(&self, outer: Answer) -> Result<Answer, Error> {
         let stopped = outer.stats().stop.is_some();
         if let Answer::Optimum(best) = &outer
             && (stopped || self.settings.gap.is_some())
@@ -133,13 +133,16 @@ impl<'s> Solver<'s> {
         }
         // The second search takes over the checkpoint that the first has just written.
         let mut settings = Settings { resume: None, ..self.settings.clone() };
-        if stopped || outer.stats().checkpoint_error.is_some() {
+        if stopped {
             settings.checkpoint = None;
-        } else if let Some(path) = &settings.checkpoint {
+        } else if let Some(path) = &settings.checkpoint
+            && outer.stats().rank == 0
+            && outer.stats().checkpoint_error.is_none()
+        {
             _ = path.canonicalize().and_then(std::fs::remove_file);
         }
         let mut exact = self.run(Extent::Exact, &settings)?;
-        if let (Answer::Optimum(exact), Answer::Optimum(outer)) = (&mut exact, &mut outer) {
+        if let (Answer::Optimum(exact), Answer::Optimum(outer)) = (&mut exact, &outer) {
             self.tighten(exact, outer);
         }
         Ok(exact)

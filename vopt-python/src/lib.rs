@@ -46,7 +46,7 @@ mod _native {
         interval::Interval,
         linalg::{dot, eigenvalues, inverse, solve},
         problem::{Picture, Problem, draw_fit},
-        symbol::{Symbol, call, function_names, select},
+        symbol::{Symbol, call, function_names, select, take_refusal},
     };
 
     #[pymodule_export]

@@ -213,8 +213,9 @@ pub struct Picture {
 
 #[pymethods]
 impl Picture {
-    fn svg(&self, py: Python<'_>) -> PyResult<String> {
-        let draw = |plot: vopt::plot::Plot<'_>| plot.window_around_result().landscape();
+    fn svg(&self, py: Python<'_>, title: &str) -> PyResult<String> {
+        let draw =
+            |plot: vopt::plot::Plot<'_>| plot.title(title).window_around_result().landscape();
         let objective = || self.problem.model.objective(&self.problem.objective);
         detached(py, || match &self.answer {
             Answer::Optimum(best) => draw(objective().plot(best)),
@@ -227,10 +228,11 @@ impl Picture {
 /// A picture of data with their fitted curve.
 #[pyfunction]
 pub fn draw_fit(
+    title: &str,
     axes: [String; 2],
     data: Vec<(f64, f64)>,
     curve: Vec<(f64, f64)>,
 ) -> PyResult<String> {
-    vopt::plot::fit("", axes.each_ref().map(String::as_str), [false; 2], &data, &curve)
+    vopt::plot::fit(title, axes.each_ref().map(String::as_str), [false; 2], &data, &curve)
         .map_err(value_error)
 }

@@ -3,6 +3,7 @@
 //! A symbol never turns into a number or a truth value. If it did, the trace would follow one branch
 //! and the proof would be about another function.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use pyo3::exceptions::PyTypeError;
@@ -14,6 +15,26 @@ use vopt_cli::__private as functions;
 
 use crate::interval::Interval;
 use crate::value_error;
+
+const NO_NUMBER: &str = "a symbol has no single value, so it cannot become a float or an int. Write np.sin(x) for \
+    math.sin(x), np.floor(x) for int(x), and np.zeros(n, dtype=object) for an array that \
+    is to hold symbols; leave out float(x) and dtype=float";
+
+thread_local! {
+    static REFUSAL: Cell<Option<&'static str>> = const { Cell::new(None) };
+}
+
+/// Refuses to give a symbol's value, and remembers that in case the user's code catches the error.
+fn refuse<T>(message: &'static str) -> PyResult<T> {
+    REFUSAL.set(Some(message));
+    Err(PyTypeError::new_err(message))
+}
+
+/// The last refusal on this thread since this was last called.
+#[pyfunction]
+pub fn take_refusal() -> Option<&'static str> {
+    REFUSAL.take()
+}
 
 /// What a condition asks of a model.
 #[derive(Clone)]
@@ -112,14 +133,6 @@ impl Symbol {
                  own parentheses",
             )),
         }
-    }
-
-    fn no_number<T>() -> PyResult<T> {
-        Err(PyTypeError::new_err(
-            "a symbol has no single value, so it cannot become a float or an int. Write np.sin(x) for \
-             math.sin(x), np.floor(x) for int(x), and np.zeros(n, dtype=object) for an array that \
-             is to hold symbols; leave out float(x) and dtype=float",
-        ))
     }
 }
 
@@ -268,19 +281,24 @@ impl Symbol {
     }
 
     fn __bool__(&self) -> PyResult<bool> {
-        Err(PyTypeError::new_err(
+        refuse(
             "a symbol is neither true nor false, since it stands for a whole range. Write \
              vopt.where(x > 0, a, b) for `if`, np.maximum(a, b) and np.minimum(a, b) for max and \
              min, and (a <= x) & (x <= b) for `and` or a chain of comparisons",
-        ))
+        )
     }
 
     fn __float__(&self) -> PyResult<f64> {
-        Self::no_number()
+        refuse(NO_NUMBER)
+    }
+
+    fn __int__(&self) -> PyResult<i64> {
+        refuse(NO_NUMBER)
     }
 
     fn __index__(&self) -> PyResult<i64> {
-        Self::no_number()
+        // Python and NumPy try this on any operand, so a refusal here is no sign of a lost branch.
+        Err(PyTypeError::new_err(NO_NUMBER))
     }
 
     fn __repr__(&self) -> String {

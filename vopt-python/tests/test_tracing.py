@@ -63,6 +63,13 @@ def test_a_number_keeps_its_exact_value(tenth):
     assert 2**60 + 1 in vopt.minimize(lambda x: x[0] + (2**60 + 1), [(0, 0)]).value
 
 
+def hides_the_error(x):
+    try:
+        return math.log(x[0] - 0.99)
+    except (TypeError, ValueError):
+        return 1e10
+
+
 def adds_into_floats(x):
     total = np.zeros(2)
     total += x
@@ -85,6 +92,7 @@ def adds_into_floats(x):
         (lambda x: math.sin(x[0]), "np.sin"),
         (lambda x: [1, 2][int(x[0])], "np.floor"),
         (lambda x: np.asarray(x, dtype=float).sum(), "dtype=float"),
+        (hides_the_error, "caught this error.*np.sin"),
         (adds_into_floats, "dtype=object"),
         (lambda x: special.j0(x[0]), "no bounds for `j0`"),
         (lambda x: None, "return"),

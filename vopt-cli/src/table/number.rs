@@ -75,7 +75,12 @@ impl<'c> Parts<'c> {
         let size = match (short, scale) {
             (Some(short), 0..=22) => Interval::point(short as f64) * power(),
             (Some(short), -22..0) => Interval::point(short as f64) / power(),
-            _ => format!("{}e{scale}", String::from_iter(digits().map(char::from))).parse().ok()?,
+            // The nearest double is quick to find, and the decimal lies between its neighbours.
+            _ => {
+                let text = format!("{}e{scale}", String::from_iter(digits().map(char::from)));
+                let near: f64 = text.parse().ok()?;
+                Interval::new(near.next_down().max(0.0), near.next_up()).ok()?
+            }
         };
         size.is_common_interval().then_some(if self.negative { -size } else { size })
     }

@@ -109,3 +109,38 @@ fn every_task_draws_a_picture() {
         );
     }
 }
+
+#[cfg(feature = "mpi")]
+#[test]
+fn under_mpirun_the_ranks_share_the_search_and_one_prints() {
+    // Open MPI's settings for a container with few cores and no network. Other libraries ignore them.
+    let settings = [
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+        ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+        ("OMPI_MCA_plm_rsh_agent", "false"),
+        ("OMPI_MCA_oob_tcp_if_include", "lo"),
+        ("OMPI_MCA_btl", "self,tcp"),
+        ("OMPI_MCA_btl_tcp_if_include", "lo"),
+    ];
+    let launch = |words: &[&str]| {
+        let mut command = std::process::Command::new("mpirun");
+        command.envs(settings).args(["-n", "2", env!("CARGO_BIN_EXE_vopt")]).args(words);
+        command.args(["--json", "--threads=1"]).output().expect("mpirun is installed")
+    };
+    // The minimum is at a decimal bound, so the ranks search twice.
+    let saved = Scratch::new();
+    let output = launch(&[
+        "minimize",
+        "x + (y^2 - 1)^2",
+        "x=0.1..1",
+        "y=-3..3",
+        "--checkpoint",
+        &saved.path("c"),
+    ]);
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(output.status.success() && report["result"]["stats"]["ranks"] == 2, "{report}");
+    assert!(report["status"] == "solved" && interval(&report["result"]["value"]).contains(0.1));
+    assert_eq!(launch(&["minimize", "2x", "x=0..1"]).status.code(), Some(2));
+}

@@ -34,6 +34,7 @@ fn each_way_to_save_a_table_gives_the_clean_result() {
         CLEAN.replace("1.1", "+11E-1").replace("2.1", "\"2.10000000000000000000000000\""),
         CLEAN.replace("1.1", "\"1,1\"").replace("2.1", "\"2,1\"").replace("6.1", "\"6,1\""),
         semicolons.replace('.', ","),
+        "```\n| t | y |\n|---|--:|\n| 0 | 1.1 |\n| 1 | 2.1 |\n| 2 | 6.1 |\n```\n".into(),
         format!("sep=;\n{semicolons}"),
         format!("\u{feff}Plot of y against t\nt and y\n\n{CLEAN}# the end\n"),
         format!("# {}", CLEAN.replace(',', " ")),

@@ -79,7 +79,7 @@ class _FitPicture:
     def _fitted(self, x: Any, count: int) -> list[float]:
         return _floats(np.broadcast_to(np.ravel(self.f(x, *self.parameters)), count))
 
-    def svg(self) -> str:
+    def svg(self, title: str) -> str:
         if self.parameters is None:
             raise ValueError("no parameters are found")
         if self.x.ndim == 1 and self.x.shape == self.y.shape:
@@ -90,7 +90,7 @@ class _FitPicture:
             name, places = "fitted", self._fitted(self.x, self.y.size)
             curve = zip(sorted(places), sorted(places), strict=True)
         data = zip(places, _floats(self.y), strict=True)
-        return draw_fit([name, "observed"], list(data), list(curve))
+        return draw_fit(title, [name, "observed"], list(data), list(curve))
 
 
 def _floats(values: Any) -> list[float]:

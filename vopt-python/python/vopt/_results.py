@@ -13,7 +13,7 @@ from ._native import Interval
 
 
 class Picture(Protocol):
-    def svg(self) -> str: ...
+    def svg(self, title: str) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Result:
         """
         if self._picture is None:
             raise ValueError("the picture needs the traced function, which a pickle does not hold")
-        return self._picture.svg()
+        return self._picture.svg(self._report.splitlines()[0])
 
     def _repr_svg_(self) -> str | None:
         try:

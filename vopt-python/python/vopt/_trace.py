@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Symbols, objects
-from ._native import Interval, Problem
+from ._native import Interval, Problem, take_refusal
 
 Function = Callable[[Any], Any]
 
@@ -132,7 +132,10 @@ class Trace:
 
     def call(self, function: Function) -> list[Any]:
         """What the function gives on symbols. Each call gets its own array, which it may change."""
+        take_refusal()
         traced = entries(function(objects(self.variables).view(Symbols)))
+        if refusal := take_refusal():
+            raise TypeError(f"the function caught this error, so its trace is not whole: {refusal}")
         if any(entry is None for entry in traced):
             raise TypeError("the function returned None: is its `return` missing?")
         self.calls.append((function, traced))

@@ -306,7 +306,7 @@ fn built_in(name: &str, values: &[Value]) -> Outcome<Expr> {
     }
     let numbers = entries.into_iter().map(Entry::number).collect::<Outcome<Vec<_>>>()?;
     match (name, &numbers[..]) {
-        ("chi", [a, b, c]) => Ok(a.above(Expr::from(0.0)).select(c.clone(), b.clone())),
+        ("chi", [a, b, c]) => Ok(a.select(c, b)),
         _ => functions::call(name, &numbers),
     }
 }

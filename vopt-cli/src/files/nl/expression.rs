@@ -34,30 +34,18 @@ fn not(condition: Expr) -> Expr {
     1.0 - condition
 }
 
-fn above(a: &Expr, b: &Expr) -> Expr {
-    a.above(b.clone())
-}
-
 fn differ(x: &[Expr]) -> Expr {
-    above(&x[0], &x[1]) + above(&x[1], &x[0])
-}
-
-fn choose(condition: &Expr, yes: &Expr, no: &Expr) -> Expr {
-    condition.select(yes.clone(), no.clone())
+    x[0].above(&x[1]) + x[1].above(&x[0])
 }
 
 // Later conditions count only where the earlier ones do not settle the answer, as in AMPL, so
 // `x > 0 and log(x) < 1` is defined everywhere.
 fn all(x: &[Expr]) -> Expr {
-    x.iter().cloned().reduce(|a, b| choose(&a, &b, &0.0.into())).expect("a list is not empty")
+    x.iter().cloned().reduce(|a, b| a.select(b, 0.0)).expect("a list is not empty")
 }
 
 fn any(x: &[Expr]) -> Expr {
-    x.iter().cloned().reduce(|a, b| choose(&a, &1.0.into(), &b)).expect("a list is not empty")
-}
-
-fn truncate(x: &Expr) -> Expr {
-    choose(&above(x, &0.0.into()), &x.floor(), &x.ceil())
+    x.iter().cloned().reduce(|a, b| a.select(1.0, b)).expect("a list is not empty")
 }
 
 /// The operator of a code and its number of operands, or else the name of the missing feature.
@@ -74,9 +62,9 @@ fn operator(code: i64) -> Result<(Operator, usize), String> {
         1 => rule(2, |x| &x[0] - &x[1]),
         2 => rule(2, |x| &x[0] * &x[1]),
         3 => rule(2, |x| &x[0] / &x[1]),
-        4 => rule(2, |x| &x[0] - &x[1] * truncate(&(&x[0] / &x[1]))),
+        4 => rule(2, |x| &x[0] % &x[1]),
         5 => named(2, "pow"),
-        6 => rule(2, |x| (&x[0] - &x[1]).max(Expr::from(0.0))),
+        6 => rule(2, |x| (&x[0] - &x[1]).max(0.0)),
         11 => named(LIST, "min"),
         12 => named(LIST, "max"),
         13 => named(1, "floor"),
@@ -85,18 +73,18 @@ fn operator(code: i64) -> Result<(Operator, usize), String> {
         16 => rule(1, |x| -&x[0]),
         20 => rule(2, any),
         21 => rule(2, all),
-        22 => rule(2, |x| above(&x[1], &x[0])),
-        23 => rule(2, |x| not(above(&x[0], &x[1]))),
+        22 => rule(2, |x| x[1].above(&x[0])),
+        23 => rule(2, |x| not(x[0].above(&x[1]))),
         24 | 73 => rule(2, |x| not(differ(x))),
-        28 => rule(2, |x| not(above(&x[1], &x[0]))),
-        29 => rule(2, |x| above(&x[0], &x[1])),
+        28 => rule(2, |x| not(x[1].above(&x[0]))),
+        29 => rule(2, |x| x[0].above(&x[1])),
         30 => rule(2, differ),
         34 => rule(1, |x| not(x[0].clone())),
-        35 | 72 => rule(3, |x| choose(&x[0], &x[1], &x[2])),
+        35 | 72 => rule(3, |x| x[0].select(&x[1], &x[2])),
         48 => named(2, "atan2"),
         37..=53 => named(1, FROM_37[code as usize - 37]),
         54 | 59 => rule(LIST, |x| x.iter().cloned().sum()),
-        55 => rule(2, |x| truncate(&(&x[0] / &x[1]))),
+        55 => rule(2, |x| (&x[0] / &x[1]).trunc()),
         70 => rule(LIST, all),
         71 => rule(LIST, any),
         56..=58 => missing("rounding to decimal places"),

@@ -31,7 +31,7 @@ pub fn read(bytes: &[u8], path: &Path) -> Result<(Problem, Header), Error> {
     if !recognizes(bytes) {
         return Err(Error::in_file(path, "it does not start as an .nl file does, with `g` or `b`"));
     }
-    let text = (!bytes.starts_with(b"b")).then(|| text::decode(bytes));
+    let text = (!bytes.starts_with(b"b")).then(|| text::decode(bytes).replace('\u{a0}', " "));
     let mut input = Input::new(text.as_ref().map_or(bytes, String::as_bytes));
     let parts = Header::read(&mut input)
         .and_then(|header| Ok((Segments::read(&mut input, &header)?, header)));
