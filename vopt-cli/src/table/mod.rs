@@ -93,7 +93,7 @@ fn is_data(header: &Header<'_>, record: &StringRecord) -> Result<bool, String> {
     // A spreadsheet's `#N/A` or `#DIV/0!` is a cell and no comment, and so is a label such as `#3`.
     let is_comment = first == "#" || first.starts_with("# ");
     // Markdown puts a rule below the header, and a fence around the table.
-    let is_rule = |cell: &str| cell.contains("---") && cell.chars().all(|c| "-: ".contains(c));
+    let is_rule = |cell: &str| cell.contains("--") && cell.chars().all(|c| "-: ".contains(c));
     let is_markup =
         first.starts_with("```") || record.iter().all(|cell| cell.is_empty() || is_rule(cell));
     if (is_comment || is_markup) && !has_numbers() || record.iter().eq(&header.cells) {

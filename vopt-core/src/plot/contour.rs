@@ -1,6 +1,6 @@
 //! Marching squares.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The lines where a square grid of `values`, row after row, crosses `level`. Their points are in
 /// grid steps. A square with a NaN at a corner has none.
@@ -24,7 +24,12 @@ pub(super) fn lines(values: &[f64], side: usize, level: f64) -> Vec<Vec<(f64, f6
         (between(a % side, b % side), between(a / side, b / side))
     };
     let mut lines = Vec::new();
-    while let Some((first, mut edge)) = next.pop_first() {
+    // An open line is followed from its start, so that it comes out in one piece.
+    let reached: BTreeSet<_> = next.values().copied().collect();
+    let (open, others): (Vec<_>, Vec<_>) =
+        next.keys().copied().partition(|edge| !reached.contains(edge));
+    for first in open.into_iter().chain(others) {
+        let Some(mut edge) = next.remove(&first) else { continue };
         let mut line = vec![place(first), place(edge)];
         while let Some(following) = next.remove(&edge) {
             edge = following;
@@ -45,5 +50,14 @@ mod tests {
         let [line] = super::lines(&values, 21, 6.5).try_into().unwrap();
         assert_eq!(line.first(), line.last());
         assert!(line.len() > 40 && line.iter().all(|&(x, y)| (radius(x, y) - 6.5).abs() < 0.05));
+    }
+
+    #[test]
+    fn a_slope_has_one_open_line_whichever_way_it_falls() {
+        for sign in [1.0, -1.0] {
+            let values: Vec<_> = (0..21 * 21).map(|node| sign * f64::from(node % 21)).collect();
+            let [line] = super::lines(&values, 21, sign * 6.5).try_into().unwrap();
+            assert!(line.len() == 21 && line.iter().all(|point| point.0 == 6.5));
+        }
     }
 }
