@@ -28,7 +28,7 @@ pub fn json(problem: &Problem, result: &Answer, status: Status, elapsed: Duratio
 }
 
 pub fn text(problem: &Problem, answer: &Answer) -> String {
-    let coordinates = format!("in ({})", problem.names.join(", "));
+    let coordinates = format!("points are ({})", problem.names.join(", "));
     let best = match answer {
         Answer::Optimum(best) => best,
         Answer::Roots(found) => return format!("{coordinates}\n{found:#}\n"),
