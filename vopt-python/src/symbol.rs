@@ -284,7 +284,8 @@ impl Symbol {
         refuse(
             "a symbol is neither true nor false, since it stands for a whole range. Write \
              vopt.where(x > 0, a, b) for `if`, np.maximum(a, b) and np.minimum(a, b) for max and \
-             min, and (a <= x) & (x <= b) for `and` or a chain of comparisons",
+             min, and (a <= x) & (x <= b) for `and` or a chain of comparisons. Give NumPy \
+             vopt.array(values) for a list of symbols, or for np.array(values)",
         )
     }
 

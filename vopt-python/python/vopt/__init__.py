@@ -8,7 +8,7 @@ True
 """
 
 from . import linalg
-from ._arrays import where
+from ._arrays import array, where
 from ._fit import fit
 from ._native import VERSION as __version__
 from ._native import Interval, Symbol
@@ -44,6 +44,7 @@ __all__ = [
     "Undecided",
     "Verdict",
     "__version__",
+    "array",
     "critical_points",
     "fit",
     "linalg",

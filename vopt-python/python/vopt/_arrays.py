@@ -61,6 +61,13 @@ class Symbols(np.ndarray[Any, np.dtype[np.object_]]):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         return apply_ufunc(ufunc, method, *inputs, **options)
 
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, Symbols):
+            raise TypeError(
+                "an index cannot depend on the variables: write vopt.where(x > 0, x, 0)"
+            )
+        return super().__getitem__(index)
+
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
         return apply_function(function, types, args, kwargs)
 
@@ -69,6 +76,19 @@ def objects(value: Any) -> NDArray[np.object_]:
     """A plain array of Python's own numbers, and of symbols."""
     # One of NumPy's own scalars would hand each operation with a symbol back to its ufunc.
     return np.asarray(value.item() if isinstance(value, np.generic) else value, dtype=object)
+
+
+def array(values: Any) -> NDArray[Any]:
+    """`np.array` for a traced function: all of NumPy that works on its argument works on this.
+
+    `np.array` and `np.asarray` give a plain array of objects, on which NumPy cannot compare
+    symbols, nor apply a function to symbols mixed with floats.
+
+    >>> 0.5 in vopt.minimize(lambda x: vopt.array([x[0], 1 - x[0], 0.25]).max(), [(0, 1)]).value
+    True
+    """
+    made = np.array(values)
+    return made.view(Symbols) if made.dtype == object else made
 
 
 def _wrapped(result: Any) -> Any:
@@ -174,7 +194,8 @@ def _add_methods() -> None:
     for kind in (Symbol, Interval):
         for numpys, own in (names | _RENAMED).items():
             setattr(kind, numpys, partialmethod(method, own))
-        setattr(kind, "conjugate", lambda self: self)  # noqa: B010
+        for name in ("conjugate", "item"):
+            setattr(kind, name, lambda self: self)
 
 
 _add_methods()

@@ -133,7 +133,13 @@ class Trace:
     def call(self, function: Function) -> list[Any]:
         """What the function gives on symbols. Each call gets its own array, which it may change."""
         take_refusal()
-        traced = entries(function(objects(self.variables).view(Symbols)))
+        try:
+            traced = entries(function(objects(self.variables).view(Symbols)))
+        except TypeError as error:
+            if "loop of ufunc" not in str(error):
+                raise
+            fix = "NumPy got a plain array of symbols and floats: make it with vopt.array(values)"
+            raise TypeError(fix) from error
         if refusal := take_refusal():
             raise TypeError(f"the function caught this error, so its trace is not whole: {refusal}")
         if any(entry is None for entry in traced):
