@@ -22,6 +22,8 @@ const CORE: &[&str] = &[
     "imprecise",
     "simplex",
     "relax",
+    "squares",
+    "asymptotic",
     "search",
     "structure",
     "checkpoint",

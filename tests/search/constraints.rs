@@ -95,11 +95,19 @@ fn a_redundant_equality() {
         best.value.contains(-(6f64.sqrt())) && best.value.inf() > -(6f64.sqrt()) - 1e-6,
         "{best}"
     );
-    assert!(
-        !best.is_feasible()
-            && !best.is_infeasible()
-            && best.to_string().contains("no feasible point")
+    assert!(best.is_within_tolerance(), "{best}");
+
+    // No exact arithmetic shows that these two agree.
+    let best = minimum!(
+        |x, y| {
+            subject_to!(x * x + y * y == 3.0);
+            subject_to!((x * x + y * y).ln() == 3f64.ln());
+            x + y
+        },
+        cube(-2.0, 2.0, 2)
     );
+    assert!(!best.is_feasible() && !best.is_infeasible());
+    assert!(best.to_string().contains("no feasible point"), "{best}");
 }
 
 #[test]

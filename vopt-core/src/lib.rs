@@ -6,6 +6,7 @@ extern crate self as vopt;
 
 mod api;
 mod arith;
+mod asymptotic;
 mod bounds;
 mod checkpoint;
 mod error;
@@ -25,7 +26,10 @@ pub mod plot;
 mod precise;
 mod program;
 mod ranks;
+mod relax;
 mod search;
+mod simplex;
+mod squares;
 #[cfg(feature = "serde")]
 mod stored;
 mod structure;

@@ -112,3 +112,25 @@ pub(crate) mod matrix {
         Ok(DMatrix::from_fn(rows.len(), rows.len(), |i, j| rows[i][j]))
     }
 }
+
+/// A point that may be missing.
+pub(crate) mod point {
+    use super::{Deserialize, Deserializer, Double, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(
+        point: &Option<Vec<f64>>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        point
+            .as_ref()
+            .map(|point| point.iter().map(|&x| Double(x)).collect::<Vec<_>>())
+            .serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Option<Vec<f64>>, D::Error> {
+        Ok(Option::<Vec<Double>>::deserialize(deserializer)?
+            .map(|point| point.into_iter().map(|x| x.0).collect()))
+    }
+}

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::uncertain::Uncertain;
 use super::watch::Listener;
 use super::{Cancel, Progress};
 use crate::kernels::{self, Table};
@@ -26,11 +27,12 @@ pub enum System {}
 pub struct Search<'a, K = Objective> {
     pub(crate) source: Source<'a>,
     /// The start box, or what is wrong with it or with the model.
-    bounds: Result<Vec<Interval>, Error>,
+    pub(super) bounds: Result<Vec<Interval>, Error>,
     pub(crate) table: &'static Table,
     tolerance: f64,
     coarse: bool,
     integers: Vec<usize>,
+    pub(super) uncertain: Uncertain,
     resolution: Option<f64>,
     time_limit: Option<Duration>,
     pub(super) control: Control,
@@ -57,6 +59,7 @@ impl<'a, K> Search<'a, K> {
             bounds,
             coarse: false,
             integers: Vec::new(),
+            uncertain: Uncertain::default(),
             table: kernels::chosen(),
             tolerance: 1e-9,
             resolution: None,
@@ -111,6 +114,15 @@ impl<'a, K> Search<'a, K> {
     }
 
     /// Lets the variables at these positions take whole values only.
+    ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let n = model.variable("n", 0.0..=9.0);
+    /// let best = model.objective((n - 2.6).powi(2)).integer([0]).minimize()?;
+    /// assert_eq!(best.point(), Some(&[3.0][..]));
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
     pub fn integer(mut self, variables: impl IntoIterator<Item = usize>) -> Self {
         self.integers.extend(variables);
         self
@@ -234,11 +246,17 @@ impl<'a, K> Search<'a, K> {
         if self.control.threads == Some(0) {
             return Err(Error::argument("number of threads", "it must be at least 1"));
         }
-        if !self.integers.is_empty() {
-            return Err(Error::Unsupported { reason: "integer variables are not supported" });
-        }
         let (program, start, outline) = self.checked()?;
-        let mut problem = Problem::new(program, outline, start, task, self.table);
+        let mut integers = self.integers.clone();
+        integers.sort_unstable();
+        integers.dedup();
+        if let Some(last) = integers.last().filter(|&&last| last >= start.len()) {
+            let reason =
+                format!("there is no variable {last}: the {} variables count from 0", start.len());
+            return Err(Error::argument("integer", reason));
+        }
+        let (program, start) = self.uncertain.substitute(program, start, &integers)?;
+        let mut problem = Problem::new(program, outline, (&start, &integers), task, self.table);
         (problem.tolerance, problem.resolution) = (self.tolerance.min(1e100), self.resolution);
         problem.coarse = self.coarse && task.optimizes();
         Ok(problem)

@@ -2,7 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{Audit, Objective, Search, Stats, Undecided, zeros};
+use super::conclude::conclude;
+use super::{Audit, Objective, Search, Stats, Undecided};
 use crate::evaluator::{Evaluator, Order};
 use crate::imprecise::{self, Solver, Survey};
 use crate::kernels::LANES;
@@ -35,6 +36,12 @@ pub struct CriticalPoint {
     pub kind: Kind,
     /// One λ for each equality `a == b`, such that f + Σ λ (a − b) is stationary.
     pub multipliers: Vec<Interval>,
+}
+
+impl super::zeros::Solution for CriticalPoint {
+    fn bounds(&mut self) -> &mut Vec<Interval> {
+        &mut self.bounds
+    }
 }
 
 impl AsRef<[Interval]> for CriticalPoint {
@@ -216,7 +223,7 @@ impl Search<'_, Objective> {
             });
         }
         let ((boxes, undecided), _) = self.drive(Task::CriticalPoints, |run, stop, check| {
-            let (zeros, undecided) = zeros::conclude(run, stop, check);
+            let (zeros, undecided) = conclude(run, stop, check);
             let mut batch = Batch::new(run.problem, &run.shared);
             let boxes: Vec<_> =
                 zeros.iter().map(|zero| zero::surroundings(&mut batch, zero).to_vec()).collect();

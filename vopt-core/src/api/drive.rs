@@ -57,6 +57,19 @@ pub(crate) struct Record {
     pub history: Vec<(u64, Interval, Duration)>,
 }
 
+/// What a search is to find out.
+pub(super) struct Question {
+    pub task: Task,
+    /// The value that the task's objective is claimed to reach at least.
+    pub claim: Option<f64>,
+}
+
+impl From<Task> for Question {
+    fn from(task: Task) -> Self {
+        Self { task, claim: None }
+    }
+}
+
 impl<'a, K> Search<'a, K> {
     fn check_starts(&self, problem: &Problem<'_>) -> Result<(), Error> {
         for point in &self.starts {
@@ -71,6 +84,9 @@ impl<'a, K> Search<'a, K> {
     /// Gives the run its first cells.
     fn begin(&self, run: &mut Run<'_>, observer: &mut dyn Observer) -> Result<(), Error> {
         let (problem, control) = (run.problem, run.control);
+        if problem.is_void() {
+            return Ok(());
+        }
         for point in self.starts.iter().filter(|_| problem.task.optimizes()) {
             let interrupted = || control.interruption().is_some();
             Batch::new(problem, &run.shared).search_from(point.clone(), &[], &interrupted);
@@ -96,13 +112,15 @@ impl<'a, K> Search<'a, K> {
     /// to the check that it is given.
     pub(super) fn drive<T>(
         &self,
-        task: Task,
+        question: impl Into<Question>,
         conclude: impl FnOnce(&mut Run<'_>, Option<Stop>, &mut SelfCheck<'_>) -> T,
     ) -> Result<(T, Stats), Error> {
         let _mode = Standard::enter();
         let mut crew = ranks::crew(self.shared);
         let began = Instant::now();
-        let (problem, control) = (self.problem(task)?, crew.share_of(self.limits(began)));
+        let Question { task, claim } = question.into();
+        let (mut problem, control) = (self.problem(task)?, crew.share_of(self.limits(began)));
+        problem.claim = claim;
         self.check_starts(&problem)?;
         let mut self_check = SelfCheck::begin(&problem)?;
         let bar = super::bar::listener(self.progress_bar);

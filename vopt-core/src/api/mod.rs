@@ -2,10 +2,13 @@
 
 mod bar;
 mod builder;
+mod conclude;
 mod critical;
 mod drive;
 mod enclose;
+mod obstacle;
 mod optimum;
+mod paving;
 #[cfg(feature = "mpfr")]
 mod refine;
 mod report;
@@ -13,6 +16,8 @@ mod roots;
 mod self_check;
 #[cfg(feature = "serde")]
 mod stored;
+mod uncertain;
+mod verdict;
 mod watch;
 mod zeros;
 
@@ -23,9 +28,11 @@ pub(crate) use drive::Record;
 pub use drive::Stats;
 pub use enclose::{Enclosure, Propagation, SystemEnclosure};
 pub use optimum::{Optimum, Region};
+pub use paving::Paving;
 #[cfg(feature = "mpfr")]
 pub use refine::Refined;
 pub use roots::{Root, Roots};
+pub use verdict::Verdict;
 pub use watch::Progress;
 pub use zeros::{Audit, Undecided};
 

@@ -1,6 +1,7 @@
 //! The global minimum or maximum.
 
-use super::{Objective, Search, Stats};
+use super::obstacle::obstacle;
+use super::{Objective, Reason, Search, Stats};
 use crate::search::cells::cell::{self, least_lower};
 use crate::search::problem::Task;
 use crate::search::regions::regions;
@@ -50,8 +51,10 @@ pub struct Optimum {
     pub(super) maximum: bool,
     pub(super) tolerance: f64,
     pub(super) names: Vec<String>,
-    #[cfg_attr(feature = "serde", serde(serialize_with = "super::stored::point"))]
+    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::point::serialize"))]
     pub(super) point: Option<Vec<f64>>,
+    /// If the search ended with a wide value: the region with the furthest bound, and why.
+    pub(super) obstacle: Option<(usize, Reason)>,
 }
 
 impl Optimum {
@@ -102,7 +105,7 @@ impl Search<'_, Objective> {
     }
 
     fn optimize(&self, task: Task) -> Result<Optimum, Error> {
-        let ((value, regions, point, tolerance, variables), stats) =
+        let ((value, regions, point, obstacle, tolerance, variables), stats) =
             self.drive(task, |run, stop, check| {
                 let regions = regions(run, stop);
                 let value = run.value_from(least_lower(regions.iter().map(|(region, _)| region)));
@@ -115,14 +118,24 @@ impl Search<'_, Objective> {
                         .chain(&best)
                         .map(|ranges| &ranges[..]),
                 );
-                (value, regions, point, run.problem.tolerance, run.problem.variables)
+                let target = run.problem.within_tolerance_of(run.shared.upper.get());
+                let open = regions
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, region)| stop.is_none() && region.0.lower < target);
+                let lowest = open.min_by(|a, b| a.1.0.lower.total_cmp(&b.1.0.lower));
+                let obstacle = lowest.map(|(place, region)| (place, obstacle(run, &region.0)));
+                (value, regions, point, obstacle, run.problem.tolerance, run.problem.variables)
             })?;
         let regions = regions
             .into_iter()
             .map(|(cell, unique)| Region { bounds: cell.ranges.to_vec(), unique });
+        let mut regions: Vec<_> = regions.collect();
+        self.restore_parameters(regions.iter_mut().map(|region| &mut region.bounds));
         Ok(Optimum {
             value,
-            regions: regions.collect(),
+            regions,
+            obstacle,
             stats,
             #[cfg(feature = "serde")]
             version: super::stored::VERSION,

@@ -3,7 +3,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{CriticalPoints, Optimum, Roots, Stats, Undecided};
+use super::{CriticalPoints, Optimum, Paving, Reason, Roots, Stats, Undecided, Verdict};
 use crate::{Interval, Kind};
 
 /// The most lines of one list, and the most coordinates in one line.
@@ -45,8 +45,23 @@ fn undecided(f: &mut Formatter<'_>, regions: &[Undecided]) -> fmt::Result {
     }
     writeln!(f, "{}", counted(regions.len(), "undecided region"))?;
     // A cover of a curve has thousands of regions, which no one reads.
-    let line = |region: &Undecided| format!("{}: {}", point(&region.bounds, SHOWN), region.reason);
-    list(f, regions.iter().map(line), SHOWN)
+    let line = |region: &Undecided| {
+        let at = point(&region.bounds, SHOWN);
+        match region.residuals() {
+            Some(values) => {
+                format!("{at}: the only candidate, with residuals {}", point(values, SHOWN))
+            }
+            None => format!("{at}: {}", region.reason),
+        }
+    };
+    list(f, regions.iter().map(line), SHOWN)?;
+    if regions.iter().any(|region| matches!(region.reason, Reason::Unbounded | Reason::Periodic)) {
+        writeln!(
+            f,
+            "solutions may go on without end; give the variables finite bounds to list more"
+        )?;
+    }
+    Ok(())
 }
 
 impl Display for Stats {
@@ -85,10 +100,32 @@ impl Display for Optimum {
         }
         if !self.is_feasible() {
             writeln!(f, "no feasible point with a finite value is proven")?;
+        } else if !self.value.is_common_interval() && self.value.mig() > 1e100 {
+            writeln!(f, "the function seems unbounded {side}")?;
         } else if !self.value.is_common_interval() {
             writeln!(f, "the function may be unbounded {side}")?;
         } else if !self.is_within_tolerance() {
             writeln!(f, "that is wider than the tolerance of {:e}", self.tolerance)?;
+        }
+        let stuck = self.obstacle.filter(|_| !self.is_within_tolerance());
+        if let Some((region, reason)) =
+            stuck.and_then(|(place, reason)| Some((self.regions.get(place)?, reason)))
+        {
+            writeln!(
+                f,
+                "stuck in {}: {}",
+                point(&region.bounds, SHOWN),
+                super::obstacle::advice(reason)
+            )?;
+        }
+        let is_wide = |range: &Interval| range.wid() > 1e-2 * range.mig().max(1.0);
+        if self.is_within_tolerance()
+            && self.regions.iter().any(|region| region.bounds.iter().any(is_wide))
+        {
+            writeln!(
+                f,
+                "the cover is coarse: the {optimizer}s may fill a curve or a surface, or repeat"
+            )?;
         }
         if let [region] = self.regions.as_slice() {
             match region.is_unique() && self.is_feasible() {
@@ -157,6 +194,49 @@ impl Display for Roots {
         let shown = shown(f);
         list(f, self.roots.iter().map(|root| point(&root.bounds, shown)), shown)?;
         undecided(f, &self.undecided)?;
+        self.stats.fmt(f)
+    }
+}
+
+impl Display for Verdict {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let claim = format!(
+            "the function is at {} {:?}",
+            if self.at_most { "most" } else { "least" },
+            self.bound.inf()
+        );
+        if self.is_proven() {
+            writeln!(f, "proven: {claim}")?;
+        } else if let Some(at) = self.counterexample() {
+            let (side, value) =
+                if self.at_most { ("more", self.value.inf()) } else { ("less", self.value.sup()) };
+            writeln!(f, "refuted: it is false that {claim}")?;
+            writeln!(
+                f,
+                "it is {value:?} or {side} at {}",
+                point(&at.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>(), shown(f))
+            )?;
+        } else {
+            writeln!(
+                f,
+                "neither proven nor refuted that {claim}; its extreme value is in {}",
+                self.value
+            )?;
+            undecided(f, &self.undecided)?;
+        }
+        self.stats.fmt(f)
+    }
+}
+
+impl Display for Paving {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(
+            f,
+            "{} inside, {} on the boundary",
+            counted(self.inside.len(), "box"),
+            self.boundary.len()
+        )?;
+        writeln!(f, "volume in {}", self.volume())?;
         self.stats.fmt(f)
     }
 }

@@ -14,6 +14,12 @@ pub struct Root {
     pub bounds: Vec<Interval>,
 }
 
+impl super::zeros::Solution for Root {
+    fn bounds(&mut self) -> &mut Vec<Interval> {
+        &mut self.bounds
+    }
+}
+
 impl AsRef<[Interval]> for Root {
     fn as_ref(&self) -> &[Interval] {
         &self.bounds

@@ -94,7 +94,7 @@ impl<'p> SelfCheck<'p> {
                 evaluator.load_boxes(points, |_| true);
                 evaluator.evaluate(Order::Value);
             }
-            let rows = evaluator.rows().map(|row| row.1).filter(|_| !problem.task.has_objective());
+            let rows = evaluator.rows().map(|row| row.1).filter(|_| !problem.outline.has_objective);
             for (index, (jet, &plain)) in
                 evaluator.objective().into_iter().chain(rows).zip(&plain).enumerate()
             {
@@ -163,7 +163,7 @@ fn is_beyond_rounding(problem: &Problem<'_>, point: &[f64], index: usize, plain:
         let value = value();
         values.push(value);
     }
-    let wanted = if problem.task.has_objective() { Role::Objective } else { Role::Equality };
+    let wanted = if problem.outline.has_objective { Role::Objective } else { Role::Equality };
     let output = formula.outputs.iter().filter(|output| output.0 == wanted).nth(index);
     output.and_then(|output| values[output.1]).is_some_and(|value| !value.contains(plain))
 }

@@ -4,25 +4,15 @@ use std::fmt;
 
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer};
 
-use super::{Optimum, Region, Stats};
+use super::{Optimum, Reason, Region, Stats};
 use crate::Interval;
 use crate::stored::Double;
 
 pub(super) const VERSION: u32 = 2;
 const FIELDS: &[&str] =
-    &["value", "regions", "stats", "version", "maximum", "tolerance", "names", "point"];
-
-pub(super) fn point<S: Serializer>(
-    point: &Option<Vec<f64>>,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    point
-        .as_ref()
-        .map(|point| point.iter().map(|&x| Double(x)).collect::<Vec<_>>())
-        .serialize(serializer)
-}
+    &["value", "regions", "stats", "version", "maximum", "tolerance", "names", "point", "obstacle"];
 
 /// Tells a field that is missing from one that is `None`.
 fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
@@ -42,6 +32,8 @@ struct Fields {
     names: Vec<String>,
     #[serde(default, deserialize_with = "present")]
     point: Option<Option<Vec<Double>>>,
+    #[serde(default)]
+    obstacle: Option<(usize, Reason)>,
 }
 
 fn known<E: Error>(version: u32) -> Result<u32, E> {
@@ -74,14 +66,15 @@ impl<'de> Visitor<'de> for Reader {
         let (value, regions, stats, version) =
             (next(fields)?, next(fields)?, next(fields)?, known(next(fields)?)?);
         let (maximum, tolerance, names) = (next(fields)?, next(fields)?, next(fields)?);
-        let point = if version > 1 { Some(next(fields)?) } else { None };
-        Ok(Fields { value, regions, stats, version, maximum, tolerance, names, point })
+        let (point, obstacle) =
+            if version > 1 { (Some(next(fields)?), next(fields)?) } else { (None, None) };
+        Ok(Fields { value, regions, stats, version, maximum, tolerance, names, point, obstacle })
     }
 }
 
 impl<'de> Deserialize<'de> for Optimum {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Fields { value, regions, stats, version, maximum, tolerance, names, point } =
+        let Fields { value, regions, stats, version, maximum, tolerance, names, point, obstacle } =
             deserializer.deserialize_struct("Optimum", FIELDS, Reader)?;
         if known(version)? > 1 && point.is_none() {
             return Err(Error::custom(format!(
@@ -89,6 +82,16 @@ impl<'de> Deserialize<'de> for Optimum {
             )));
         }
         let point = point.flatten().map(|point| point.into_iter().map(|x| x.0).collect());
-        Ok(Self { value, regions, stats, version: VERSION, maximum, tolerance, names, point })
+        Ok(Self {
+            value,
+            regions,
+            stats,
+            version: VERSION,
+            maximum,
+            tolerance,
+            names,
+            point,
+            obstacle,
+        })
     }
 }

@@ -1,26 +1,22 @@
 //! What critical points and roots share: the proven zeros of a search, and what is undecided.
 
 use super::builder::check_point;
+use super::conclude::conclude;
 use super::self_check::SelfCheck;
-use super::{Reason, Search, Stats, Stop};
+use super::{Reason, Search, Stats};
 use crate::lanes::mode::Standard;
 use crate::search::batch::Batch;
-use crate::search::cells::cell::{self, Cell, Ranges};
-use crate::search::cells::merge;
 use crate::search::problem::{Problem, Task};
 use crate::search::proof::verify;
-use crate::search::proof::zero::{self, Outcome, Zero};
-use crate::search::run::Run;
+use crate::search::proof::zero::Zero;
 use crate::search::state::shared::Shared;
 use crate::{Error, Interval, parallel};
 
-/// The most regions that are still examined after a cancellation.
-const AFTER_CANCEL: usize = 8192;
 /// The fewest regions that are worth another thread.
-const GRAIN: usize = 128;
+pub(super) const GRAIN: usize = 128;
 
 /// A box that may hold any number of solutions. Its `bounds` can be searched again.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Undecided {
@@ -28,6 +24,28 @@ pub struct Undecided {
     pub bounds: Vec<Interval>,
     /// Why nothing is proven.
     pub reason: Reason,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    residuals: Vec<Interval>,
+}
+
+impl Undecided {
+    pub(super) fn new(bounds: &[Interval], reason: Reason, residuals: Vec<Interval>) -> Self {
+        Self { bounds: bounds.to_vec(), reason, residuals }
+    }
+
+    /// With more equations than unknowns: if the box is proven to hold exactly one root of some
+    /// square subsystem, the values of all equations there. That root is then the only candidate for
+    /// a solution. These are not stored with the result.
+    pub fn residuals(&self) -> Option<&[Interval]> {
+        (!self.residuals.is_empty()).then_some(&self.residuals)
+    }
+}
+
+/// Two are equal if their bounds and their reasons are.
+impl PartialEq for Undecided {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.bounds, self.reason) == (&other.bounds, other.reason)
+    }
 }
 
 impl AsRef<[Interval]> for Undecided {
@@ -60,79 +78,18 @@ impl<P> Audit<P> {
 /// Makes the public form of proven zeros.
 pub(super) type Describe<P> = fn(&Problem<'_>, &[Zero]) -> Vec<P>;
 
-/// The zeros and the undecided regions that a run leaves.
-pub(super) fn conclude(
-    run: &mut Run<'_>,
-    stop: Option<Stop>,
-    check: &mut SelfCheck<'_>,
-) -> (Vec<Zero>, Vec<Undecided>) {
-    let (problem, shared) = (run.problem, &run.shared);
-    let examined = if stop == Some(Stop::Cancelled) { AFTER_CANCEL } else { usize::MAX };
-    let unexamined = merge::roughly(run.waiting().chain(run.leaves().skip(examined)));
-    let mut open: Vec<_> =
-        unexamined.into_iter().map(|cluster| (cluster.hull, Reason::LimitReached)).collect();
-    let (leaves, mut zeros) = (run.leaves().take(examined), Vec::new());
-    if problem.equalities.len() < problem.unknowns.len() && !problem.is_square() {
-        open.extend(merge::exactly(leaves).into_iter().map(|cell| (cell, Reason::NotSquare)));
-    } else if !problem.is_square() {
-        open.extend(
-            merge::touching(leaves).into_iter().map(|cluster| (cluster.hull, Reason::NotSquare)),
-        );
-    } else {
-        let regions: Vec<Ranges> =
-            merge::touching(leaves).into_iter().map(|cluster| cluster.hull.ranges).collect();
-        let steps = std::sync::atomic::AtomicU64::new(0);
-        let outcomes = parallel::map_runs(run.threads(), &regions, GRAIN, |regions| {
-            let mut batch = Batch::new(problem, shared);
-            let outcomes = zero::prove(&mut batch, regions);
-            steps.fetch_add(batch.newton_steps, std::sync::atomic::Ordering::Relaxed);
-            outcomes
-        });
-        run.count(0, steps.into_inner());
-        for (region, outcome) in regions.into_iter().zip(outcomes) {
-            match outcome {
-                Outcome::Proven(zero) => zeros.push(zero),
-                Outcome::Undecided(reason) => open.push((Cell::new(region), reason)),
-                Outcome::Empty => {}
-            }
-        }
-        let doubtful = zero::distinct(&mut zeros).into_iter();
-        open.extend(doubtful.map(|ranges| (Cell::new(ranges), Reason::Singular)));
-    }
-    check.solutions(zeros.iter().map(|zero| &zero.tight[..]));
-    (zeros, undecided(problem, open))
-}
-
-/// Drops the multipliers, which may make regions touch that did not.
-fn undecided(problem: &Problem<'_>, mut open: Vec<(Cell, Reason)>) -> Vec<Undecided> {
-    if problem.has_multipliers() {
-        open.iter_mut().for_each(|(cell, _)| cell.ranges.truncate(problem.variables));
-        let hulls = merge::touching(open.iter().map(|(cell, _)| cell))
-            .into_iter()
-            .map(|cluster| cluster.hull);
-        let reason = |hull: &Cell| {
-            let members = open.iter().filter(|(cell, _)| cell::touch(&cell.ranges, &hull.ranges));
-            members
-                .map(|member| member.1)
-                .max_by_key(|&reason| reason as u8)
-                .unwrap_or(Reason::Singular)
-        };
-        open = hulls.map(|hull| (hull.clone(), reason(&hull))).collect();
-    }
-    let regions =
-        open.into_iter().map(|(cell, reason)| Undecided { bounds: cell.ranges.to_vec(), reason });
-    let mut regions: Vec<_> = regions.collect();
-    merge::sort(&mut regions);
-    regions
+/// The public form of a proven zero.
+pub(super) trait Solution: Send {
+    fn bounds(&mut self) -> &mut Vec<Interval>;
 }
 
 impl<K> Search<'_, K> {
-    pub(super) fn zeros<P: Send>(
+    pub(super) fn zeros<P: Solution>(
         &self,
         task: Task,
         describe: Describe<P>,
     ) -> Result<(Vec<P>, Vec<Undecided>, Stats), Error> {
-        let ((points, undecided), stats) = self.drive(task, |run, stop, check| {
+        let ((mut points, mut undecided), stats) = self.drive(task, |run, stop, check| {
             let (zeros, undecided) = conclude(run, stop, check);
             let problem = run.problem;
             (
@@ -140,7 +97,17 @@ impl<K> Search<'_, K> {
                 undecided,
             )
         })?;
+        self.restore(&mut points, &mut undecided);
         Ok((points, undecided, stats))
+    }
+
+    fn restore<P: Solution>(&self, points: &mut [P], undecided: &mut [Undecided]) {
+        self.restore_parameters(
+            points
+                .iter_mut()
+                .map(P::bounds)
+                .chain(undecided.iter_mut().map(|region| &mut region.bounds)),
+        );
     }
 
     fn verify_each(
@@ -165,7 +132,7 @@ impl<K> Search<'_, K> {
         check.finish().map(|()| zeros)
     }
 
-    pub(super) fn verify_one<P>(
+    pub(super) fn verify_one<P: Solution>(
         &self,
         task: Task,
         point: &[f64],
@@ -174,10 +141,12 @@ impl<K> Search<'_, K> {
         let _mode = Standard::enter();
         let problem = self.problem(task)?;
         let zero = self.verify_each(&problem, &[point])?.pop().flatten();
-        Ok(describe(&problem, zero.as_slice()).pop())
+        let mut points = describe(&problem, zero.as_slice());
+        self.restore(&mut points, &mut []);
+        Ok(points.pop())
     }
 
-    pub(super) fn audit_list<P>(
+    pub(super) fn audit_list<P: Solution>(
         &self,
         task: Task,
         points: &[impl AsRef<[f64]>],
@@ -186,12 +155,15 @@ impl<K> Search<'_, K> {
         let _mode = Standard::enter();
         let problem = self.problem(task)?;
         let listed = self.verify_each(&problem, points)?;
-        let ((mut zeros, undecided), stats) = self.drive(task, conclude)?;
+        let ((mut zeros, mut undecided), stats) = self.drive(task, conclude)?;
         let known: Vec<_> = listed.iter().flatten().cloned().collect();
         zeros.retain(|zero| !known.iter().any(|other| other.is_same_as(zero)));
-        let mut described = describe(&problem, &known).into_iter();
+        let (mut described, mut missing) = (describe(&problem, &known), describe(&problem, &zeros));
+        self.restore(&mut described, &mut []);
+        self.restore(&mut missing, &mut undecided);
+        let mut described = described.into_iter();
         let proven =
             listed.iter().map(|zero| zero.as_ref().and_then(|_| described.next())).collect();
-        Ok(Audit { proven, missing: describe(&problem, &zeros), undecided, stats })
+        Ok(Audit { proven, missing, undecided, stats })
     }
 }

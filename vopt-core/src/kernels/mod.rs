@@ -59,3 +59,11 @@ pub(crate) fn chosen() -> &'static Table {
         available().find(|table| widest || table.width < 8).unwrap_or(&PORTABLE)
     })
 }
+
+/// An operation on one pair of intervals, neither of them empty.
+pub(crate) fn apply_to_one(op: Op, a: Interval, b: Interval) -> Interval {
+    let mut columns = [a, b].map(|range| Column::splat(range.inf(), range.sup()));
+    let is_empty =
+        chosen().kernels[op as usize](&mut columns, Operands { to: 0, a: 0, b: 1 }, 1) & 1 == 1;
+    if is_empty { Interval::EMPTY } else { columns[0].get(0) }
+}

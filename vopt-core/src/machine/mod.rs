@@ -70,6 +70,8 @@ pub(crate) struct Machine {
     listing: Option<Vec<Listed>>,
     /// The enclosure of each literal, by its address.
     literals: BTreeMap<usize, Interval>,
+    /// How many operations it has done. Searches measure their work by it.
+    pub steps: u64,
     free: Vec<Reg>,
     scratch: Vec<Reg>,
 }
@@ -112,6 +114,7 @@ impl Machine {
             refuted: 0,
             listing: None,
             literals: BTreeMap::new(),
+            steps: 0,
             free: Vec::new(),
             scratch: Vec::new(),
         };
@@ -201,6 +204,12 @@ impl Machine {
         }
     }
 
+    /// Changes one box's interval, in a register that has one for each. Its marks stay.
+    pub fn set_lane(&mut self, reg: Reg, lane: usize, value: Interval) {
+        debug_assert!(self.marks(reg).mixed != 0);
+        self.columns[reg as usize].set(lane, value);
+    }
+
     /// The interval of one box, or the empty set where the register is defined nowhere.
     pub fn range(&self, reg: Reg, lane: usize) -> Interval {
         if self.marks(reg).empty >> lane & 1 == 1 { Interval::EMPTY } else { self.get(reg, lane) }
@@ -219,6 +228,11 @@ impl Machine {
     /// Declares that the register is a variable, which moves within the boxes of `lanes`.
     pub fn mark_variable(&mut self, reg: Reg, lanes: u32) {
         self.marks[reg as usize] = Marks { varies: lanes, ..Marks::MIXED };
+    }
+
+    /// Like [`Machine::mark_variable`], for a register that holds one range in all lanes.
+    pub fn mark_shared_variable(&mut self, reg: Reg) {
+        self.marks[reg as usize] = Marks { varies: !0, ..Marks::default() };
     }
 
     /// Puts a constant in every lane. The empty interval stands for an undefined value.
@@ -273,6 +287,7 @@ impl Machine {
 
     #[inline]
     fn kernel(&mut self, op: Op, at: Operands, lanes: usize) -> u32 {
+        self.steps += 1;
         match &mut self.precise {
             None => self.table.kernels[op as usize](&mut self.columns, at, lanes) as u32,
             Some(precise) => precise.apply(op, at, &mut self.columns),

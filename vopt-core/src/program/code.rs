@@ -160,6 +160,18 @@ impl<'p> Code<'p> {
         }
     }
 
+    /// The first register of a listed block, which gets its registers when it first runs. `bases` has
+    /// those of the blocks that have run on this machine.
+    pub fn place(self, machine: &mut Machine, bases: &mut Vec<Option<Reg>>) -> Reg {
+        let Self::Listed(steps) = self else { unreachable!("a generated block has no number") };
+        bases.resize(bases.len().max(steps.number + 1), None);
+        *bases[steps.number].get_or_insert_with(|| {
+            let base = machine.reserve(self.registers() as usize);
+            self.load_literals(machine, base);
+            base
+        })
+    }
+
     /// The literals, and the operations that compute the values.
     pub fn listing(self, machine: &mut Machine) -> (Vec<Literal>, Vec<Listed>) {
         match self {

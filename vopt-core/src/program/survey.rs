@@ -12,6 +12,9 @@ pub(crate) struct Outline {
     pub rows: Vec<Role>,
     /// The registers that one evaluation writes: a rough measure of its cost.
     pub cost: usize,
+    /// The terms that all its sums add up.
+    pub terms: usize,
+    pub has_objective: bool,
 }
 
 impl Outline {
@@ -75,11 +78,13 @@ impl Sink for Survey<'_> {
     }
 
     fn add(&mut self, _: &Real, callee: Callee, inputs: &[&Real]) {
+        self.outline.terms += 1;
         self.run(callee, inputs, &mut []);
     }
 
     fn output(&mut self, role: Role, value: &Real) {
         self.read(&[value]);
+        self.outline.has_objective |= role == Role::Objective;
         if role != Role::Objective {
             self.outline.rows.push(role);
         }

@@ -186,6 +186,7 @@ impl Crew for Team {
 
     /// Rank 0 begins the search, and saves it.
     fn search(&mut self, run: &mut Run<'_>, mut hooks: Hooks<'_>) -> Result<Option<Stop>, Error> {
+        run.is_shared = true;
         self.agree(run)?;
         let leads = self.link.rank() == 0;
         let begun = if leads { hooks.start(run) } else { Ok(()) };

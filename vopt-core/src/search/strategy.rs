@@ -4,10 +4,10 @@ use crate::evaluator::Order;
 use crate::machine::{Reg, lanes_of};
 use crate::search::batch::Batch;
 use crate::search::checks::{
-    concavity, lagrangian, mean_value, monotonicity, newton, propagation, quadratic, range, sample,
-    shaving,
+    asymptote, concavity, fit, inside, lagrangian, mean_value, monotonicity, newton, propagation,
+    quadratic, range, relaxation, sample, shaving,
 };
-use crate::search::problem::Problem;
+use crate::search::problem::{Problem, Task};
 use crate::search::state::control::{Discarded, Verdict};
 use crate::search::state::pace::Pace;
 
@@ -69,6 +69,7 @@ fn stages(problem: &Problem<'_>) -> Vec<Stage> {
     let (task, rows) = (problem.task, !problem.outline.rows.is_empty());
     let mut stages = Vec::new();
     let mut add = |wanted: bool, stage| stages.extend(wanted.then_some(stage));
+    add(task.optimizes(), Stage::always(&[(Bound, fit::check)]));
     let by_values = rows || task.cuts_off();
     add(by_values, Stage::paced(0.35, 15, &[(Range, range::values)]));
     add(by_values, Stage::paced(0.25, 63, &[(Propagation, propagation::values)]));
@@ -76,6 +77,10 @@ fn stages(problem: &Problem<'_>) -> Vec<Stage> {
         let stage = Stage { most_boxes: 4, ..Stage::paced(0.5, 255, &[(Propagation, check)]) };
         add(rows && problem.unknowns.len() > 4, stage);
     }
+    add(
+        rows && problem.open().count() > 2 && task != Task::Paving,
+        Stage::always(&[(Propagation, shaving::thoroughly)]),
+    );
     add(
         task.has_objective() && !rows,
         Stage::paced(0.5, 127, &[(Propagation, propagation::gradient)]),
@@ -100,12 +105,26 @@ fn stages(problem: &Problem<'_>) -> Vec<Stage> {
             ),
         );
         add(true, Stage::second_order(0.05, &[(Newton, newton::minimizers)]));
+    } else if task == Task::Paving {
+        add(
+            true,
+            Stage::always(&[
+                (Range, sample::centres),
+                (Bound, mean_value::rows),
+                (Range, inside::check),
+            ]),
+        );
+        return stages;
     } else {
         add(task.has_objective(), Stage::always(&[(Range, range::gradient)]));
         add(true, Stage::always(&[(Range, sample::centres)]));
         add(problem.is_square(), Stage::always(&[(Newton, newton::zeros)]));
         add(rows, Stage::paced(0.05, 15, &[(Bound, mean_value::rows)]));
     }
+    add(
+        rows || task.optimizes(),
+        Stage::always(&[(Bound, asymptote::check), (Bound, relaxation::check)]),
+    );
     stages.retain(|stage| !stage.second_order || problem.order == Order::Hessian);
     stages
 }
@@ -141,6 +160,10 @@ impl Strategy {
         interrupted: impl Fn() -> bool,
         mut record: Option<&mut Vec<Discarded>>,
     ) -> bool {
+        batch.round_integers();
+        if batch.alive == 0 {
+            return true;
+        }
         let converging = batch.mask(|lane| lane.cell.regular);
         for stage in &mut self.stages {
             stage.due = match stage.role {
@@ -168,6 +191,7 @@ impl Strategy {
                     Some(record) => traced(batch, check, verdict, record),
                     None => check(batch),
                 }
+                batch.round_integers();
                 if batch.alive == 0 {
                     break;
                 }
@@ -177,7 +201,7 @@ impl Strategy {
                     f64::from(before - batch.alive.count_ones()) + narrowing(batch, &self.widths);
                 stage.pace.record(gain >= stage.worth * f64::from(before), stage.longest);
             }
-            if batch.alive == 0 {
+            if batch.alive == 0 || batch.is_advised {
                 break;
             }
         }

@@ -71,7 +71,10 @@ fn solve_one(
     };
     let bounds: Vec<_> = group.variables.iter().map(|&i| whole.start[i]).collect();
     let outline = Outline::of(&program, bounds.len()).expect("the whole function was accepted");
-    let mut problem = Problem::new(&program, outline, &bounds, whole.task, whole.table);
+    let integers: Vec<_> =
+        (0..bounds.len()).filter(|&k| whole.is_integer(group.variables[k])).collect();
+    let mut problem =
+        Problem::new(&program, outline, (&bounds, &integers), whole.task, whole.table);
     (problem.tolerance, problem.resolution) = (whole.tolerance / count as f64, whole.resolution);
     problem.coarse = whole.coarse;
     let mut run = Run::new(&problem, control);
@@ -101,7 +104,14 @@ pub(super) fn solve(run: &mut Run<'_>, groups: &[Group<'_>], tick: &mut Tick<'_>
         solved.iter().flatten().for_each(|solved| run.count(solved.work.0, solved.work.1));
     }
     let (mut lists, mut upper, mut complete) = (Vec::new(), Interval::ZERO, true);
-    let mut best = Some(problem.start.iter().map(|&range| centre(range)).collect::<Vec<_>>());
+    let mut best = Some(
+        problem
+            .start
+            .iter()
+            .enumerate()
+            .map(|(i, &range)| problem.clamp(i, centre(range)))
+            .collect::<Vec<_>>(),
+    );
     for (group, earlier) in groups.iter().zip(solved) {
         let solved = earlier
             .filter(|solved| solved.complete || control.interruption().is_some())

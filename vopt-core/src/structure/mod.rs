@@ -25,7 +25,16 @@ pub(crate) type Tick<'t> = dyn FnMut(&Run<'_>) + 't;
 pub(crate) fn begin(run: &mut Run<'_>, tick: &mut Tick<'_>) {
     let problem = run.problem;
     run.add([problem.root()]);
-    if !problem.task.optimizes() || problem.is_constrained() || problem.unknowns.len() < 3 {
+    if !problem.task.optimizes()
+        || problem.claim.is_some()
+        || problem.is_constrained()
+        || problem.open().count() < 3
+    {
+        return;
+    }
+    if problem.outline.terms > 4 * problem.variables
+        && problem.squares().is_some_and(|squares| squares.is_fit)
+    {
         return;
     }
     let mut settles_in = |boxes| {
@@ -37,7 +46,11 @@ pub(crate) fn begin(run: &mut Run<'_>, tick: &mut Tick<'_>) {
     }
     let Some(terms) = terms::of(problem) else { return };
     let groups = groups::of(&terms, problem.variables);
-    let tree = if groups.len() == 1 { tree::Tree::of(&terms, problem.variables) } else { None };
+    let tree = if groups.len() == 1 && problem.integers.is_empty() {
+        tree::Tree::of(&terms, problem.variables)
+    } else {
+        None
+    };
     if groups.len() < 2 && (tree.is_none() || settles_in(TRIAL)) {
         return;
     }

@@ -42,9 +42,14 @@ impl Dense {
     /// `None` for a system. A variable that is one number on a face of the start box is held still.
     /// The batch's lanes are lost.
     pub fn on(batch: &mut Batch<'_>, ranges: &[Interval], order: Order) -> Option<Self> {
-        let still = |i: usize| ranges[i].is_singleton() && batch.problem.touches_face(i, ranges[i]);
+        let still = |i: usize| {
+            ranges[i].is_singleton()
+                && (batch.problem.touches_face(i, ranges[i]) || batch.problem.is_integer(i))
+        };
         batch.evaluator.load_boxes(&[ranges], |i| !still(i));
         batch.evaluator.evaluate(order);
+        batch.dense_work +=
+            (100 + 2 * ranges.len() as u64) * (1 + batch.problem.outline.rows.len() as u64);
         Self::of_lane(&batch.evaluator, 0)
     }
 
@@ -100,11 +105,11 @@ impl Dense {
     }
 }
 
-/// Columns that seem independent, by elimination with full pivoting: at most one for each row.
-pub(crate) fn basis(mut matrix: DMatrix<f64>) -> Vec<usize> {
-    let mut columns = Vec::new();
+/// Rows and columns that seem to make a regular matrix, by elimination with full pivoting.
+pub(crate) fn pivots(mut matrix: DMatrix<f64>) -> (Vec<usize>, Vec<usize>) {
+    let (mut rows, mut columns) = (Vec::new(), Vec::new());
     if matrix.is_empty() || !matrix.iter().all(|entry| entry.is_finite()) {
-        return columns;
+        return (rows, columns);
     }
     matrix.row_iter_mut().for_each(|mut row| row /= row.amax().max(1e-300));
     for _ in 0..matrix.nrows() {
@@ -112,9 +117,18 @@ pub(crate) fn basis(mut matrix: DMatrix<f64>) -> Vec<usize> {
         if matrix[(row, column)].abs() < 1e-11 {
             break;
         }
+        rows.push(row);
         columns.push(column);
-        let update = matrix.column(column) * (matrix.row(row) / matrix[(row, column)]);
-        matrix -= update;
+        let (down, across) = (
+            matrix.column(column).into_owned(),
+            matrix.row(row).transpose() / matrix[(row, column)],
+        );
+        matrix.ger(-1.0, &down, &across, 1.0);
     }
-    columns
+    (rows, columns)
+}
+
+/// Columns that seem independent: at most one for each row.
+pub(crate) fn basis(matrix: DMatrix<f64>) -> Vec<usize> {
+    pivots(matrix).1
 }

@@ -115,7 +115,7 @@ impl Batch<'_> {
                 linear.add_first(problem, place, &self.over.rows[row]);
             }
         }
-        self.linear.lanes = marks.smooth() & self.alive;
+        self.linear.lanes = marks.smooth() & self.alive & self.integers_fixed();
     }
 
     /// The multipliers' ranges have not been narrowed since their centres were chosen.

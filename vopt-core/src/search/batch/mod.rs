@@ -10,9 +10,13 @@ use crate::evaluator::{Evaluator, Jet, Order};
 use crate::kernels::Op;
 use crate::machine::{ENTIRE, Machine, Marks, Reg, lanes_of};
 use crate::program::Role;
+use crate::relax::Relaxer;
 use crate::search::cells::cell::{self, Cell, Few};
 use crate::search::problem::Problem;
+use crate::search::state::control::Control;
+use crate::search::state::schedule::Schedule;
 use crate::search::state::shared::Shared;
+use crate::squares::Fitter;
 
 /// The results of one evaluation.
 pub(crate) struct Jets {
@@ -46,6 +50,17 @@ pub(crate) struct Lagrangian {
     pub current: bool,
 }
 
+/// What a check knows about how a box should go on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Advice {
+    /// Cut this variable, which has this value in the relaxation's solution.
+    Near(usize, f64),
+    /// Cut this variable. No further check would help.
+    Cut(usize),
+    /// Leave it alone: it is as small as it need be.
+    Rest,
+}
+
 pub(crate) struct Lane {
     /// Its place when the batch was loaded.
     pub number: u8,
@@ -53,6 +68,7 @@ pub(crate) struct Lane {
     pub cell: Cell,
     /// A coordinate, and an open range of it that holds no solution.
     pub gap: Option<(usize, f64, f64)>,
+    pub advice: Option<Advice>,
 }
 
 pub(crate) struct Batch<'a> {
@@ -80,6 +96,17 @@ pub(crate) struct Batch<'a> {
     pub newton_steps: u64,
     /// Where a local search should begin, and the rows that seem active there.
     pub promising: Option<(Vec<f64>, Vec<usize>)>,
+    /// The limits that long work must heed.
+    pub control: Option<&'a Control>,
+    pub schedule: Schedule,
+    pub relaxer: Option<Box<Relaxer<'a>>>,
+    pub fitter: Option<Box<Fitter<'a>>>,
+    /// Whether the checks ended early, since every box had final advice.
+    pub is_advised: bool,
+    /// Another batch, for searches that must leave this one's lanes alone.
+    pub spare: Option<Box<Batch<'a>>>,
+    /// The work of dense algebra, which the machine does not count.
+    pub dense_work: u64,
 }
 
 impl<'a> Batch<'a> {
@@ -107,18 +134,30 @@ impl<'a> Batch<'a> {
             linear: Linear::default(),
             newton_steps: 0,
             promising: None,
+            control: None,
+            schedule: Schedule::default(),
+            relaxer: None,
+            fitter: None,
+            is_advised: false,
+            spare: None,
+            dense_work: 0,
         }
     }
 
     /// Begins with new cells, of which there must be at least one.
     pub fn load(&mut self, cells: impl Iterator<Item = Cell>) {
         self.lanes.clear();
-        self.lanes.extend(cells.zip(0..).map(|(cell, number)| Lane { number, cell, gap: None }));
+        self.lanes.extend(cells.zip(0..).map(|(cell, number)| Lane {
+            number,
+            cell,
+            gap: None,
+            advice: None,
+        }));
         let m = &mut self.evaluator.machine;
         m.release(0);
         m.set_lanes(self.lanes.len());
         self.alive = m.all();
-        self.lagrangian.current = false;
+        (self.lagrangian.current, self.is_advised) = (false, false);
         self.linear.clear();
         // Holding a variable still on a kink or an edge leaves a smooth function of the others.
         let optimizes = self.problem.task.optimizes();
@@ -127,8 +166,34 @@ impl<'a> Batch<'a> {
             let (m, reg) = (&mut self.evaluator.machine, self.x + i as Reg);
             m.load(reg, self.lanes.iter().map(|lane| lane.cell.ranges[i]));
             let held = if rough == 0 { 0 } else { rough & !m.thick(reg) };
-            m.mark_variable(reg, if place.is_some() { !held } else { 0 });
+            m.mark_variable(reg, if place.is_some() { !held } else { m.thick(reg) });
         }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.control.is_some_and(|control| control.interruption().is_some())
+    }
+
+    /// About the nanoseconds that it has taken, if it has had so many lanes in use.
+    pub fn work(&self, lanes: usize) -> u64 {
+        self.evaluator.machine.steps * (8 + lanes as u64 / 2) + self.dense_work
+    }
+
+    /// Moves the ends of the integer variables inward to whole numbers.
+    pub fn round_integers(&mut self) {
+        for &i in &self.problem.integers {
+            let (m, x) = (&mut self.evaluator.machine, self.x + i as Reg);
+            let position = m.position();
+            let [low, high] = [Op::Ceil, Op::Floor].map(|op| m.calc1(op, x));
+            self.alive &= !m.set(Op::Span, low, low, high);
+            self.narrow(i, low, !0);
+            self.evaluator.machine.release(position);
+        }
+    }
+
+    /// The lanes where every integer variable had one value in the last evaluation.
+    pub fn integers_fixed(&self) -> u32 {
+        self.problem.integers.iter().fold(!0, |lanes, &i| lanes & !self.moving(i))
     }
 
     /// The ranges of a lane as they are now.
@@ -185,6 +250,9 @@ impl<'a> Batch<'a> {
                 let point = Interval::point(cell::centre(m.get(x, lane)));
                 m.column_mut(centre).set(lane, point);
             }
+            if self.problem.is_integer(i as usize) {
+                m.set(Op::Floor, centre, centre, centre);
+            }
             if (i as usize) < self.problem.variables {
                 m.copy(self.evaluator.boxes + i, self.centre + i);
             }
@@ -203,6 +271,33 @@ impl<'a> Batch<'a> {
         if lanes & self.alive != 0 {
             self.alive &= !self.evaluator.machine.meet(self.x + coordinate as Reg, range, lanes);
         }
+    }
+
+    /// Narrows one lane's box to `ranges`, and raises its bound to `lower`.
+    pub fn narrow_lane(&mut self, lane: usize, ranges: &[Interval], lower: f64) {
+        for (reg, &range) in (self.x..).zip(ranges) {
+            let machine = &mut self.evaluator.machine;
+            match machine.get(reg, lane).intersection(range) {
+                left if left.is_empty() => self.discard(1 << lane),
+                left => machine.set_lane(reg, lane, left),
+            }
+        }
+        let cell = &mut self.lanes[lane].cell;
+        cell.lower = cell.lower.max(lower);
+        self.alive &=
+            !(u32::from(cell.lower > self.shared.upper.get() || lower == f64::INFINITY) << lane);
+    }
+
+    /// Runs a search on a batch of its own, which leaves these lanes alone. Returns its work.
+    pub fn aside(&mut self, search: impl FnOnce(&mut Self)) -> u64 {
+        let mut spare =
+            self.spare.take().unwrap_or_else(|| Box::new(Batch::new(self.problem, self.shared)));
+        spare.control = self.control;
+        let began = spare.work(1);
+        search(&mut spare);
+        let work = spare.work(1) - began;
+        self.spare = Some(spare);
+        work
     }
 
     /// Takes the lower ends of `values` as bounds on the objective in `lanes`, and cuts off.
@@ -235,6 +330,11 @@ impl<'a> Batch<'a> {
         self.evaluator.machine.marks(self.x + variable as Reg).varies
     }
 
+    /// Like [`Batch::moving`], for changes that may be as small as one likes.
+    pub fn sliding(&self, variable: usize) -> u32 {
+        if self.problem.place[variable].is_some() { self.moving(variable) } else { 0 }
+    }
+
     /// Each row's jet over the boxes, with its role and the lanes where it may be zero.
     pub fn active_rows(&self) -> impl Iterator<Item = (Role, &Jet, u32)> {
         let rows = self.problem.outline.rows.iter().zip(&self.over.rows);
@@ -249,7 +349,7 @@ impl<'a> Batch<'a> {
         let smooth = self.evaluator.machine.marks(self.over.objective.value).smooth();
         let lanes = self.alive & smooth & self.over.marks.continuous_nearby();
         let mut masks: Few<_> =
-            (0..self.problem.variables).map(|i| lanes & self.moving(i)).collect();
+            (0..self.problem.variables).map(|i| lanes & self.sliding(i)).collect();
         for (_, jet, active) in self.active_rows() {
             jet.first.entries().iter().for_each(|&(i, _)| masks[i as usize] &= !active);
         }

@@ -1,5 +1,6 @@
 //! Turns many cells into a few regions.
 
+use crate::Interval;
 use crate::search::cells::cell::{Cell, cover, inside, touch};
 
 pub(crate) struct Cluster {
@@ -62,6 +63,78 @@ fn separate(mut clusters: Vec<Cluster>) -> Vec<Cluster> {
     }
 }
 
+/// The cells in groups that are joined by cells which touch, each with its hull. Unlike those of
+/// [`touching`], one hull may hold another.
+pub(crate) fn connected(mut cells: Vec<Cell>) -> Vec<(Cluster, Vec<Cell>)> {
+    /// Past so many comparisons, all cells whose first ranges overlap count as joined.
+    const MAX_WORK: usize = 20_000_000;
+    cells.sort_unstable_by(|a, b| a.ranges[0].inf().total_cmp(&b.ranges[0].inf()));
+    let mut parents: Vec<_> = (0..cells.len()).collect();
+    let root = |parents: &mut [usize], mut k: usize| {
+        while parents[k] != k {
+            parents[k] = parents[parents[k]];
+            k = parents[k];
+        }
+        k
+    };
+    let (mut open, mut work) = (Vec::<usize>::new(), 0);
+    for (k, cell) in cells.iter().enumerate() {
+        open.retain(|&other| cells[other].ranges[0].sup() >= cell.ranges[0].inf());
+        work += open.len();
+        for &other in open
+            .iter()
+            .filter(|&&other| work > MAX_WORK || touch(&cells[other].ranges, &cell.ranges))
+        {
+            let [a, b] = [k, other].map(|k| root(&mut parents, k));
+            parents[a.max(b)] = a.min(b);
+        }
+        open.truncate(if work > MAX_WORK { 0 } else { open.len() });
+        open.push(k);
+    }
+    let mut groups: Vec<Option<(Cluster, Vec<Cell>)>> = cells.iter().map(|_| None).collect();
+    for (k, cell) in cells.into_iter().enumerate() {
+        let group = groups[root(&mut parents, k)]
+            .get_or_insert_with(|| (Cluster { hull: cell.clone(), members: 0 }, Vec::new()));
+        group.0.absorb(&cell, 1);
+        group.1.push(cell);
+    }
+    groups.into_iter().flatten().collect()
+}
+
+/// Joins cells that lie within their `reach` of each other, again and again. Rounding scatters the
+/// leaves around a multiple root or along a kink, and this gathers them.
+pub(crate) fn nearby(mut cells: Vec<Cell>, reach: impl Fn(&Cell, usize) -> f64) -> Vec<Cell> {
+    loop {
+        let widened = |cell: &Cell| {
+            let ranges = cell
+                .ranges
+                .iter()
+                .enumerate()
+                .map(|(i, &range)| range + Interval::raw(-reach(cell, i), reach(cell, i)));
+            Cell::new(ranges.collect())
+        };
+        let (count, wide) = (cells.len(), cells.iter().map(widened).collect::<Vec<_>>());
+        let mut groups: Vec<_> = touching(wide.iter())
+            .into_iter()
+            .map(|cluster| (cluster.hull.ranges, None::<Cluster>))
+            .collect();
+        if groups.len() == count {
+            return cells;
+        }
+        groups.sort_unstable_by(|a, b| a.0[0].inf().total_cmp(&b.0[0].inf()));
+        for cell in &cells {
+            let before = groups.partition_point(|group| group.0[0].inf() <= cell.ranges[0].inf());
+            let group = groups[..before]
+                .iter_mut()
+                .rev()
+                .find(|group| inside(&cell.ranges, &group.0))
+                .expect("each cell is in a hull");
+            group.1.get_or_insert_with(|| Cluster::of(cell)).absorb(cell, 1);
+        }
+        cells = groups.into_iter().filter_map(|group| Some(group.1?.hull)).collect();
+    }
+}
+
 /// Like [`touching`], in one quick pass if there are very many cells. Some hulls then join cells
 /// that lie apart.
 pub(crate) fn roughly<'c>(cells: impl Iterator<Item = &'c Cell> + Clone) -> Vec<Cluster> {
@@ -117,7 +190,7 @@ pub(crate) fn exactly<'c>(cells: impl Iterator<Item = &'c Cell>) -> Vec<Cell> {
 
 /// Orders boxes by their first coordinate, then by the next where the first ones overlap, and so
 /// on. The last digits of the ends, which depend on the threads, play no part.
-pub(crate) fn sort<T: AsRef<[crate::Interval]>>(boxes: &mut [T]) {
+pub(crate) fn sort<T: AsRef<[Interval]>>(boxes: &mut [T]) {
     let mut groups = vec![(0, boxes)];
     while let Some((axis, mut group)) = groups.pop() {
         if group.len() < 2 || axis == group[0].as_ref().len() {

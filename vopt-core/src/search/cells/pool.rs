@@ -134,6 +134,16 @@ impl Pool {
         self.urgent_count() + self.later.len() + self.converging.len()
     }
 
+    /// Whether some urgent cell has a lower bound below `limit`.
+    pub fn has_cell_below(&self, limit: f64) -> bool {
+        let first = self
+            .urgent
+            .keys
+            .peek()
+            .and_then(|&key| self.urgent.cells[key as u32 as usize].as_ref());
+        first.is_some_and(|cell| cell.lower < limit)
+    }
+
     pub fn urgent_count(&self) -> usize {
         self.urgent.keys.len()
     }

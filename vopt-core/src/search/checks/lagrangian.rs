@@ -99,6 +99,11 @@ impl Relaxation {
 
 /// Makes the Lagrangian that the mean-value and the quadratic bound then use.
 pub fn combine(batch: &mut Batch<'_>) {
+    if batch.schedule.relaxes()
+        && crate::search::state::schedule::knob("LAG", 1.0) * 12.0 < batch.problem.variables as f64
+    {
+        return;
+    }
     let active: Vec<_> = batch.active_rows().map(|(_, _, active)| active).collect();
     let (roles, mut relaxation) = (&batch.problem.outline.rows, Relaxation::default());
     let mut multipliers = vec![[0.0; LANES]; batch.over.rows.len()];
@@ -106,6 +111,7 @@ pub fn combine(batch: &mut Batch<'_>) {
     for lane in
         lanes_of(active.iter().fold(0, |any, lanes| any | lanes) & batch.over.marks.continuous())
     {
+        batch.dense_work += (200 + 12 * active.len() * batch.problem.variables) as u64;
         let Some(guess) = relaxation.solve(batch, lane, &active) else { continue };
         relaxation.multipliers(roles).for_each(|(row, factor)| multipliers[row][lane] = factor);
         if guess == f64::INFINITY {

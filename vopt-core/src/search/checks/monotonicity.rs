@@ -24,7 +24,7 @@ fn descend(batch: &mut Batch<'_>, variable: u32, mut lanes: u32, down: bool) {
     }
     let m = &batch.evaluator.machine;
     // Where the way goes on past the face, even the face holds no minimizer.
-    let mut beyond = batch.over.marks.smooth();
+    let mut beyond = batch.over.marks.smooth() & batch.sliding(variable as usize);
     for (role, jet, active) in batch.active_rows() {
         let slope = jet.first.get(variable);
         if slope != ZERO {

@@ -26,7 +26,7 @@ pub fn gradient(batch: &mut Batch<'_>) {
     batch.evaluator.evaluate_reversibly(Order::Gradient);
     let smooth = batch.alive & batch.evaluator.marks().smooth();
     let optimizes = batch.problem.task.optimizes();
-    let stationary = |i| smooth & batch.moving(i) & if optimizes { batch.interior(i) } else { !0 };
+    let stationary = |i| smooth & batch.sliding(i) & if optimizes { batch.interior(i) } else { !0 };
     let lanes: Few<_> = (0..batch.problem.variables).map(stationary).collect();
     if lanes.iter().any(|&lanes| lanes != 0) {
         let refuted = batch.evaluator.contract_stationary(batch.x, |i| lanes[i]);

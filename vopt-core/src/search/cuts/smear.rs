@@ -98,6 +98,11 @@ impl Smear {
             }
         }
         (self.blind, self.constrained) = (!marks.continuous(), 0);
+        if task == crate::search::problem::Task::Paving {
+            // Boxes of even shape follow a boundary best.
+            (self.blind, self.blurred) = (!0, 0);
+            return;
+        }
         let mut sharp = 0;
         for ((_, over, active), at) in batch.active_rows().zip(&batch.at.rows) {
             if task.has_objective() {

@@ -44,10 +44,17 @@ impl Batch<'_> {
         self.newton_steps += u64::from(lanes.count_ones());
         let mut proven = 0;
         if count > SMALL
-            && let Some(factors) = Factors::of(&mut self.evaluator.machine, &self.linear)
+            && let Some(factors) = Factors::of(
+                &mut self.evaluator.machine,
+                &self.linear,
+                !self.problem.task.optimizes(),
+            )
         {
-            proven = self.eliminate(&factors, lanes & factors.regular);
-            lanes &= self.alive & !factors.regular;
+            let narrowed;
+            (proven, narrowed) = self.eliminate(&factors, lanes & factors.regular);
+            let narrowed = if operator == Operator::Krawczyk { 0 } else { narrowed };
+            // Elimination can be regular and still far too wide, where its pivots are small.
+            lanes &= self.alive & !narrowed & !proven;
         }
         if lanes != 0 && count <= operator.dense_limit() {
             proven |= self.sweep(operator, lanes);
@@ -59,23 +66,26 @@ impl Batch<'_> {
         lanes_of(lanes).for_each(|lane| self.lanes[lane].cell.regular = true);
     }
 
-    /// Newton's own operator, c − J⁻¹ F(c), by sparse elimination.
-    fn eliminate(&mut self, factors: &Factors, lanes: u32) -> u32 {
+    /// Newton's own operator, c − J⁻¹ F(c), by sparse elimination. Returns the lanes where its image
+    /// lies strictly inside the box, and those where it narrows some range.
+    fn eliminate(&mut self, factors: &Factors, lanes: u32) -> (u32, u32) {
         let steps = factors.solve(&mut self.evaluator.machine, &self.linear.residuals);
-        let mut inside = lanes;
+        let (mut inside, mut narrowed) = (lanes, 0);
         for (&i, step) in self.problem.unknowns.iter().zip(steps) {
             let image = self.evaluator.machine.calc(Op::Sub, self.centre + i as Reg, step);
             inside &= self.evaluator.machine.strictly_inside(image, self.x + i as Reg);
+            narrowed |= lanes & !self.evaluator.machine.strictly_inside(self.x + i as Reg, image);
             self.narrow(i, image, lanes);
         }
-        self.mark_regular(lanes);
-        inside
+        self.mark_regular(narrowed);
+        (inside, narrowed)
     }
 
     /// Solves each row of the preconditioned system for its own unknown.
     fn sweep(&mut self, operator: Operator, lanes: u32) -> u32 {
         let unknowns = &self.problem.unknowns;
         let preconditioner = Preconditioner::new(&self.evaluator.machine, &self.linear, lanes);
+        self.dense_work += u64::from(lanes.count_ones()) * (30 + unknowns.len().pow(3) as u64 / 2);
         let offsets = self.offsets();
         let near_one = self.evaluator.machine.constant(Interval::raw(0.5, 1.5));
         let (mut inside, mut regular, mut hopeless) = (lanes, lanes, lanes);

@@ -101,6 +101,7 @@ pub(super) fn examine(batch: &mut Batch<'_>, region: &mut Cell) -> Outcome {
         batch,
         region.ranges.iter().map(|&range| cell::centre(range)).collect(),
         &active,
+        &[],
     );
     Outcome::Unique
 }

@@ -7,6 +7,7 @@ use crate::machine::{Reg, lanes_of};
 use crate::search::batch::Batch;
 use crate::search::cells::cell::Cell;
 use crate::search::newton::Factors;
+use crate::squares::Fitter;
 use crate::{Interval, linalg};
 
 /// The most unknowns for which eigenvalues are tried where elimination fails.
@@ -21,7 +22,7 @@ fn convex(batch: &mut Batch<'_>, lanes: u32) -> u32 {
     let lanes = lanes & batch.linear.lanes;
     let held: Vec<_> = unknowns.iter().map(|&i| !batch.moving(i)).collect();
     batch.hold(&held);
-    let mut definite = Factors::of(&mut batch.evaluator.machine, &batch.linear)
+    let mut definite = Factors::of(&mut batch.evaluator.machine, &batch.linear, false)
         .map_or(0, |factors| factors.definite & lanes);
     for lane in lanes_of(lanes & !definite).filter(|_| (3..=MAX_EIGEN).contains(&unknowns.len())) {
         let moving: Vec<_> =
@@ -36,10 +37,41 @@ fn convex(batch: &mut Batch<'_>, lanes: u32) -> u32 {
     definite
 }
 
+/// Narrows a region of a fit by Newton's method, and returns whether the sum is proven strictly
+/// convex there. `None` proves that it holds no minimizer.
+fn fitted(batch: &mut Batch<'_>, fitter: &mut Fitter<'_>, region: &mut Cell) -> Option<bool> {
+    let (problem, mut is_convex) = (batch.problem, false);
+    let is_free = |&i: &usize| !region.ranges[i].is_singleton();
+    let free: Vec<_> = (0..problem.variables).filter(is_free).collect();
+    for _ in (0..6).take_while(|_| free.iter().all(|&i| problem.place[i].is_some())) {
+        let Some(image) = fitter.convex_on(&region.ranges, &free) else { break };
+        is_convex = true;
+        // On a face of the start box, the gradient need not vanish.
+        if free.iter().any(|&i| problem.touches_face(i, region.ranges[i])) {
+            break;
+        }
+        image.iter().all(|range| !range.is_empty()).then_some(())?;
+        batch.newton_steps += 1;
+        let before = problem
+            .largest_size(&std::mem::replace(&mut region.ranges, image.into_iter().collect()));
+        if problem.largest_size(&region.ranges) > 0.25 * before {
+            break;
+        }
+    }
+    Some(is_convex)
+}
+
 /// Narrows the regions, drops those that hold no global minimizer, and says of each other whether
 /// it holds at most one.
 pub(in crate::search) fn examine(batch: &mut Batch<'_>, regions: Vec<Cell>) -> Vec<(Cell, bool)> {
     let problem = batch.problem;
+    let (mut regions, mut is_convex) = (regions, Vec::new());
+    if let Some(squares) = problem.known_squares().filter(|_| !problem.is_constrained()) {
+        let mut fitter = Fitter::new(squares, problem.table);
+        regions.retain_mut(|region| {
+            fitted(batch, &mut fitter, region).map(|convex| is_convex.push(convex)).is_some()
+        });
+    }
     let mut examined = Vec::with_capacity(regions.len());
     let mut constrained = Vec::new();
     for chunk in regions.chunks(LANES) {
@@ -48,7 +80,10 @@ pub(in crate::search) fn examine(batch: &mut Batch<'_>, regions: Vec<Cell>) -> V
         batch.load(chunk.iter().map(|region| {
             let mut wider = Cell { rough: true, ..region.clone() };
             for (i, range) in wider.ranges.iter_mut().enumerate() {
-                if range.is_singleton() && !problem.touches_face(i, *range) {
+                if range.is_singleton()
+                    && !problem.touches_face(i, *range)
+                    && !problem.is_integer(i)
+                {
                     *range = Interval::raw(range.inf().next_down(), range.sup().next_up());
                 }
             }
@@ -68,7 +103,12 @@ pub(in crate::search) fn examine(batch: &mut Batch<'_>, regions: Vec<Cell>) -> V
             let lower = region
                 .lower
                 .max(batch.evaluator.machine.get(batch.over.objective.value, lane).inf());
-            if (active & bounded) >> lane & 1 == 1 {
+            let is_point = region.ranges.iter().all(|range| range.is_singleton());
+            unique |= u32::from(
+                is_point && !problem.integers.is_empty()
+                    || is_convex.get(examined.len()) == Some(&true),
+            ) << lane;
+            if (active & bounded & batch.integers_fixed() & !unique) >> lane & 1 == 1 {
                 constrained.push(examined.len());
             }
             examined.push((Cell { lower, ..region.clone() }, unique >> lane & 1 == 1));

@@ -3,6 +3,7 @@
 mod kkt;
 pub(crate) mod minimizer;
 pub(crate) mod reason;
+pub(crate) mod surplus;
 pub(crate) mod verify;
 pub(crate) mod zero;
 

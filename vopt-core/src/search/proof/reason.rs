@@ -20,6 +20,11 @@ pub enum Reason {
     NotSquare,
     /// The search stopped before it had settled the region.
     LimitReached,
+    /// The problem repeats itself without end, and any solution of the period that was searched comes
+    /// back here.
+    Periodic,
+    /// Rounding errors hide what a smaller box would show.
+    Rounding,
 }
 
 impl fmt::Display for Reason {
@@ -31,6 +36,8 @@ impl fmt::Display for Reason {
             Self::Unbounded => "unbounded",
             Self::NotSquare => "not a square system",
             Self::LimitReached => "limit reached",
+            Self::Periodic => "the solutions repeat without end",
+            Self::Rounding => "rounding errors",
         })
     }
 }

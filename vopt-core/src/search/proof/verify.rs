@@ -45,7 +45,7 @@ fn step(batch: &mut Batch<'_>, x: &[f64]) -> Option<DVector<f64>> {
 pub(crate) fn verify(batch: &mut Batch<'_>, point: &[f64]) -> Option<Zero> {
     let problem = batch.problem;
     let fixed = |(i, &x): (usize, &f64)| {
-        if problem.place[i].is_some() { x } else { problem.start[i].inf() }
+        if problem.place[i].is_some() { x } else { problem.clamp(i, x) }
     };
     let mut x: Vec<_> = point.iter().enumerate().map(fixed).collect();
     if problem.has_multipliers() {

@@ -12,8 +12,16 @@ use crate::search::problem::Problem;
 
 /// How a region is widened on each try: by a multiple of its own widths, and of its largest size in
 /// every coordinate.
-const INFLATIONS: [(f64, f64); 7] =
-    [(0.0, 2.0), (0.0, 2e3), (0.0, 2e6), (4.0, 0.0), (1e3, 0.0), (1e6, 0.0), (0.05, 0.0)];
+const INFLATIONS: [(f64, f64); 8] = [
+    (0.0, 2.0),
+    (0.0, 2e3),
+    (0.0, 2e6),
+    (4.0, 0.0),
+    (1e3, 0.0),
+    (1e6, 0.0),
+    (0.05, 0.0),
+    (0.4, 0.0),
+];
 const MAX_TIGHTENINGS: usize = 12;
 
 #[derive(Clone)]

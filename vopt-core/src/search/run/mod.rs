@@ -1,7 +1,9 @@
 //! A search between its epochs: the threads' cells, the limits, and the bounds so far.
 
 pub(crate) mod hooks;
+mod phases;
 pub(crate) mod summary;
+mod trial;
 mod worker;
 
 use std::sync::Mutex;
@@ -12,18 +14,16 @@ use std::time::{Duration, Instant};
 use crate::Interval;
 use crate::kernels::LANES;
 use crate::parallel::lock;
-use crate::search::cells::cell::Cell;
-use crate::search::cells::merge::{self, Cluster};
+use crate::search::cells::cell::{self, Cell};
 use crate::search::problem::Problem;
 use crate::search::run::worker::{Epoch, Worker};
 use crate::search::state::control::{Control, Discarded, Stop};
-use crate::search::state::shared::{FINEST, Shared};
+use crate::search::state::shared::Shared;
+use phases::{MAX_REOPENINGS, Phases};
 
-/// A search that ends within this time starts no thread.
-const ALONE: Duration = Duration::from_micros(600);
-const LONGEST_EPOCH: Duration = Duration::from_millis(25);
-/// How often small regions are searched again, once the large ones are out of the way.
-const MAX_REOPENINGS: u32 = 3;
+/// A search that ends within this much work starts no thread. Work is about in nanoseconds.
+const ALONE: u64 = 600_000;
+const LONGEST_EPOCH: u64 = 25_000_000;
 
 /// All that a search must keep to go on later or elsewhere.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -53,6 +53,9 @@ pub(crate) struct Run<'a> {
     other_work: (u64, u64),
     /// The boxes that do not count against the limit, since an earlier run checked them.
     inherited: u64,
+    phases: Phases,
+    /// Whether other processes hold some of the cells.
+    pub is_shared: bool,
 }
 
 impl<'a> Run<'a> {
@@ -61,13 +64,15 @@ impl<'a> Run<'a> {
         let mut run = Self {
             problem,
             control,
-            shared: Shared::default(),
+            shared: Shared::new(problem),
             workers: vec![Worker::new(problem, 0)],
             settled: Vec::new(),
             epochs: 0,
             reopenings: 0,
             other_work: (0, 0),
             inherited: 0,
+            phases: Phases::default(),
+            is_shared: false,
         };
         if problem.coarse {
             run.stop_polishing();
@@ -97,7 +102,7 @@ impl<'a> Run<'a> {
     /// Replaces the waiting cells with the start box, without reading their ranges, and frees them
     /// on another thread.
     pub fn abandon(&mut self) {
-        let lower = crate::search::cells::cell::least_lower(self.waiting());
+        let lower = cell::least_lower(self.waiting());
         let pools = self.workers.iter_mut().map(|worker| {
             let mut pool = std::mem::take(&mut worker.pool);
             worker.pool.leaves = std::mem::take(&mut pool.leaves);
@@ -202,7 +207,10 @@ impl<'a> Run<'a> {
 
     /// The bounds on the user's optimum, given the least lower bound of all cells.
     pub fn value_from(&self, lower: f64) -> Interval {
-        let upper = self.shared.upper.get();
+        let (lower, upper) = match self.problem.claim {
+            Some(claim) => (lower.min(claim), self.shared.best_value.get()),
+            None => (lower, self.shared.upper.get()),
+        };
         debug_assert!(lower <= upper, "the best point is in no cell");
         let value = Interval::new(lower, upper).unwrap_or(if upper.is_finite() {
             Interval::ENTIRE
@@ -247,25 +255,32 @@ impl<'a> Run<'a> {
 
     /// Lets all threads work for a short while.
     pub fn epoch(&mut self) {
-        if self.epochs == 1 {
-            let more = 1..self.control.thread_count();
+        let (done, until_next_phase) = (self.total_work(), self.advance());
+        if done >= ALONE {
+            let more = self.workers.len()..self.control.thread_count();
             self.workers.extend(more.map(|number| Worker::new(self.problem, number)));
         }
+        for worker in self.workers.iter_mut().filter(|_| self.phases.is_relaxing) {
+            worker.schedule.relaxation.rests_until.get_or_insert(0);
+            worker.schedule.shaving.rests_until.get_or_insert(0);
+        }
         self.balance();
-        let length = (ALONE * 8u32.pow(self.epochs.min(3))).min(LONGEST_EPOCH);
+        let mut length = (8 * done).clamp(ALONE, LONGEST_EPOCH).min(until_next_phase);
         // A history needs the bounds after each of the first rounds.
-        let length =
-            if self.control.recorded > 0 && self.epochs < 1000 { Duration::ZERO } else { length };
+        if self.control.recorded > 0 && self.epochs < 1000 {
+            length = 0;
+        }
         self.epochs += 1;
         self.work(length, u64::MAX);
     }
 
     /// Checks up to so many boxes, before any thread is started.
     pub fn briefly(&mut self, boxes: u64) {
-        self.work(Duration::from_secs(3600), boxes);
+        self.work(1 << 50, boxes);
     }
 
-    fn work(&mut self, length: Duration, boxes: u64) {
+    fn work(&mut self, length: u64, boxes: u64) {
+        let is_alone = self.workers.len() == 1;
         // A box adds at most one cell, so this keeps an epoch from going far past the memory limit.
         let room = self.control.memory_limit.saturating_sub(self.memory())
             / Cell::bytes(self.problem.start.len());
@@ -273,7 +288,8 @@ impl<'a> Run<'a> {
             problem: self.problem,
             shared: &self.shared,
             control: self.control,
-            until: Instant::now() + length,
+            until: (!is_alone).then(|| Instant::now() + Duration::from_nanos(length)),
+            work: if is_alone { length } else { u64::MAX },
             allowed: AtomicU64::new(self.boxes_allowed().min(boxes).min((room + LANES) as u64)),
             busy: AtomicUsize::new(0),
             hungry: AtomicUsize::new(0),
@@ -304,31 +320,6 @@ impl<'a> Run<'a> {
                 cells.into_iter().for_each(|cell| pool.push(cell, urgent_below));
             }
         }
-    }
-
-    /// Once no cell waits, takes up the small regions that were left undecided only because a large
-    /// one had made the resolution coarse. Returns whether there are any.
-    pub fn reopen(&mut self) -> bool {
-        const SMALL: usize = 128;
-        let coarse = self.shared.resolution() > FINEST && self.problem.resolution.is_none();
-        if !coarse || self.reopenings >= MAX_REOPENINGS || !self.problem.is_square() {
-            return false;
-        }
-        self.reopenings += 1;
-        let leaves: Vec<_> =
-            self.workers.iter_mut().flat_map(|worker| worker.pool.leaves.drain(..)).collect();
-        let upper = self.shared.upper.get();
-        for Cluster { hull, members } in
-            merge::touching(leaves.iter().filter(|cell| cell.lower <= upper))
-        {
-            if members <= SMALL && self.problem.largest_size(&hull.ranges) > 1024.0 * FINEST {
-                self.add([Cell { crowded: false, ..hull }]);
-            } else {
-                self.settled.push(hull);
-            }
-        }
-        self.shared.loose.store(0, Relaxed);
-        self.waiting_count() > 0
     }
 
     /// Searches to the end or to a limit. `between` is called after each epoch.

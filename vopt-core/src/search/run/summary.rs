@@ -7,7 +7,7 @@ use crate::search::problem::Problem;
 
 /// The share of the start box that a cell fills.
 fn share(problem: &Problem<'_>, cell: &Cell) -> f64 {
-    let sides = problem.unknowns.iter().map(|&i| {
+    let sides = problem.open().map(|i| {
         let length = |range: Interval| match problem.start[i].is_common_interval() {
             true => 0.5 * range.sup() - 0.5 * range.inf(),
             false => range.sup().atan() - range.inf().atan(),

@@ -15,6 +15,7 @@ use crate::search::cuts::smear::Smear;
 use crate::search::problem::Problem;
 use crate::search::proof;
 use crate::search::state::control::{Control, Discarded, Verdict};
+use crate::search::state::schedule::Schedule;
 use crate::search::state::shared::Shared;
 use crate::search::strategy::Strategy;
 use crate::search::upper::Heuristics;
@@ -28,7 +29,9 @@ pub(in crate::search) struct Epoch<'a> {
     pub problem: &'a Problem<'a>,
     pub shared: &'a Shared,
     pub control: &'a Control,
-    pub until: Instant,
+    /// When it ends. One thread by itself goes by its `work` instead, so that its search repeats.
+    pub until: Option<Instant>,
+    pub work: u64,
     /// The boxes that the limit still allows.
     pub allowed: AtomicU64,
     /// The threads that hold cells, and those that wait for some.
@@ -42,7 +45,7 @@ impl Epoch<'_> {
     fn is_over(&self) -> bool {
         self.over.load(Relaxed)
             || self.shared.found.load(Relaxed)
-            || Instant::now() >= self.until
+            || self.until.is_some_and(|until| Instant::now() >= until)
             || self.control.interruption().is_some()
     }
 
@@ -88,6 +91,7 @@ pub(in crate::search) struct Worker {
     pub boxes: u64,
     pub newton_steps: u64,
     pub discarded: Vec<Discarded>,
+    pub schedule: Schedule,
     strategy: Strategy,
     heuristics: Heuristics,
     next_dive: u64,
@@ -100,6 +104,7 @@ impl Worker {
             boxes: 0,
             newton_steps: 0,
             discarded: Vec::new(),
+            schedule: Schedule::default(),
             strategy: Strategy::new(problem),
             heuristics: Heuristics::new(number),
             next_dive: 0,
@@ -112,6 +117,8 @@ impl Worker {
         let (problem, shared) = (epoch.problem, epoch.shared);
         epoch.busy.fetch_add(1, SeqCst);
         let mut batch = Batch::new(problem, shared);
+        (batch.control, batch.schedule) = (Some(epoch.control), std::mem::take(&mut self.schedule));
+        let last = batch.schedule.total().saturating_add(epoch.work);
         let (mut cells, mut smear, mut dive) = (Vec::new(), Smear::default(), 0);
         loop {
             if cells.is_empty() {
@@ -123,7 +130,7 @@ impl Worker {
                     );
                 };
                 self.pool.take(
-                    LANES,
+                    batch.schedule.batch_size(),
                     (shared.urgent_below(problem), shared.upper.get()),
                     &mut cells,
                     mark,
@@ -144,12 +151,13 @@ impl Worker {
                 break;
             }
             self.round(&mut batch, &mut cells, &mut smear, epoch);
+            super::trial::hold_those_due(&mut batch, &mut self.strategy);
 
             if self.boxes >= self.next_dive && self.pool.urgent_count() >= DIVE_FROM {
                 self.next_dive = 2 * self.boxes;
                 dive = self.boxes / (8 * LANES as u64);
             }
-            let keep = if dive > 0 { LANES / 2 } else { 0 };
+            let keep = if dive > 0 { batch.schedule.batch_size() / 2 } else { 0 };
             if dive > 0 {
                 cells.sort_unstable_by(|a, b| a.lower.total_cmp(&b.lower));
                 dive = if cells
@@ -162,10 +170,12 @@ impl Worker {
                 };
             }
             self.store(&mut cells, keep, epoch);
-            if epoch.is_over() {
+            if epoch.is_over() || batch.schedule.total() >= last {
                 break;
             }
-            if epoch.hungry.load(Relaxed) > 0 && self.pool.waiting_count() > LANES / 2 {
+            if epoch.hungry.load(Relaxed) > 0
+                && self.pool.waiting_count() > batch.schedule.batch_size() / 2
+            {
                 let mut offered = lock(&epoch.offered);
                 if offered.is_empty() {
                     *offered = self.pool.spare(4 * LANES);
@@ -174,6 +184,10 @@ impl Worker {
         }
         self.store(&mut cells, 0, epoch);
         self.newton_steps += batch.newton_steps;
+        self.schedule = batch.schedule;
+        if let Some(relaxer) = batch.relaxer {
+            self.schedule.memory = relaxer.memory;
+        }
     }
 
     /// Moves all but the first `keep` cells to the pool.
@@ -191,11 +205,21 @@ impl Worker {
         epoch: &Epoch<'_>,
     ) {
         let (problem, control) = (epoch.problem, epoch.control);
-        let count = cells.len();
+        if problem.coarse && !epoch.shared.polishes(problem) {
+            let target = epoch.shared.urgent_below(problem);
+            self.pool.leaves.extend(cells.extract_if(.., |cell| cell.lower >= target));
+        }
+        cells.retain(|cell| problem.claim.is_none_or(|claim| cell.lower < claim));
+        if cells.is_empty() {
+            return;
+        }
+        let (count, began) = (cells.len(), batch.work(cells.len()));
         self.boxes += count as u64;
         // Only a costly function needs the clock within a round.
         let interrupted = || problem.outline.cost > 5_000 && control.interruption().is_some();
-        if problem.task.optimizes() && self.heuristics.before_round(batch, &interrupted) {
+        let is_fit = problem.known_squares().is_some() && !problem.is_constrained();
+        if problem.task.optimizes() && !is_fit && self.heuristics.before_round(batch, &interrupted)
+        {
             self.strategy.rest_second_order();
         }
         batch.load(cells.drain(..));
@@ -211,10 +235,14 @@ impl Worker {
         let wanted: usize = if fresh && problem.unknowns.len() <= 4 { 16 } else { 4 };
         let idle = wanted.saturating_sub(self.pool.waiting_count());
         batch.settle(smear, Survivors { waiting: cells, leaves: &mut self.pool.leaves, idle });
-        if problem.task.optimizes() {
+        if problem.task.optimizes() && !batch.is_advised {
+            self.heuristics.rescue(batch, &self.pool.leaves[known..]);
             self.heuristics.after_round(batch, self.boxes, &interrupted);
-        } else if problem.task.cuts_off() || problem.task.stops_at_first() {
+        } else if !problem.task.optimizes() && problem.task.cuts_off()
+            || problem.task.stops_at_first()
+        {
             proof::announce(batch, &self.pool.leaves[known..]);
         }
+        batch.schedule.checks += batch.work(count) - began + 100 * count as u64;
     }
 }

@@ -2,4 +2,5 @@
 
 pub(crate) mod control;
 pub(crate) mod pace;
+pub(crate) mod schedule;
 pub(crate) mod shared;

@@ -46,9 +46,18 @@ pub(crate) struct Shared {
     /// in a tiny box that holds a feasible point. An old checkpoint gives `upper` without one.
     best: Mutex<Vec<f64>>,
     pub best_value: Least,
+    /// A point below this value refutes the claim, which ends the search.
+    claim: Option<f64>,
 }
 
 impl Shared {
+    /// Under a claim, no point above it is of interest, so it takes the place of an upper bound.
+    pub fn new(problem: &Problem<'_>) -> Self {
+        let shared = Self { claim: problem.claim, ..Self::default() };
+        shared.upper.lower(problem.claim.unwrap_or(f64::INFINITY));
+        shared
+    }
+
     /// Takes a proven upper bound, and returns whether it is the best so far.
     pub fn offer(&self, value: f64, point: impl Iterator<Item = f64>) -> bool {
         if value < self.best_value.get() {
@@ -56,6 +65,7 @@ impl Shared {
             if self.best_value.lower(value) {
                 best.clear();
                 best.extend(point);
+                self.found.fetch_or(self.claim.is_some_and(|claim| value < claim), Relaxed);
             }
         }
         self.upper.lower(value)
@@ -81,6 +91,11 @@ impl Shared {
         let slack = Some((upper - floor) / 64.0).filter(|slack| slack.is_finite()).unwrap_or(0.0);
         let beside_floor = problem.within_tolerance_of(floor).min(floor - slack);
         problem.within_tolerance_of(upper).min(beside_floor)
+    }
+
+    /// Whether boxes whose bound is high enough are still narrowed.
+    pub fn polishes(&self, problem: &Problem<'_>) -> bool {
+        problem.resolution.is_some() || self.resolution() < f64::INFINITY
     }
 
     /// The size at which a box is left undecided. It grows with the number of such boxes, and

@@ -39,7 +39,7 @@ pub(super) fn descend(batch: &mut Batch<'_>, point: Vec<f64>, interrupted: &dyn 
         Vector::from_fn(count, |i, _| {
             let slope = cell::centre(batch.evaluator.machine.get(jet.first.get(i as u32), lane));
             let face = if slope > 0.0 { problem.start[i].inf() } else { problem.start[i].sup() };
-            if x[i] == face { 0.0 } else { slope * scales[i] }
+            if x[i] == face || problem.place[i].is_none() { 0.0 } else { slope * scales[i] }
         })
     };
     let Some((_, mut value)) = batch.try_points(&[cell::thin(&point)], Order::Gradient) else {

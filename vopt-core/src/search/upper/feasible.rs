@@ -1,13 +1,14 @@
-//! Feasible points on active constraints: a local solver, and the proof that one exists nearby.
+//! From a point near a solution to a feasible one: Newton steps on the constraints that bind.
 
 use nalgebra::{DMatrix, DVector};
 
+use super::witness;
+use crate::Interval;
 use crate::evaluator::Order;
-use crate::program::Role;
+use crate::relax::Duty;
 use crate::search::batch::Batch;
 use crate::search::batch::dense::{Dense, basis};
 use crate::search::cells::cell;
-use crate::{Interval, linalg};
 
 /// The most unknowns for which the solver takes Newton steps toward a stationary point.
 const MAX_NEWTON: usize = 200;
@@ -20,20 +21,23 @@ fn least_squares(matrix: DMatrix<f64>, right: &DVector<f64>) -> Option<DVector<f
     if !matrix.iter().chain(right).all(|entry| entry.abs() < 1e100) {
         return None;
     }
-    // The normal equations are much cheaper, and good enough where the rank is plainly full.
+    // A little damping lets the normal equations cope with dependent rows.
     let wide = matrix.nrows() <= matrix.ncols();
-    let gram = if wide { &matrix * matrix.transpose() } else { matrix.tr_mul(&matrix) };
-    let size = gram.diagonal().amax().sqrt();
-    if let Some(gram) = gram.cholesky().filter(|l| l.l_dirty().diagonal().amin() > 1e-3 * size) {
-        return Some(if wide {
-            matrix.tr_mul(&gram.solve(right))
-        } else {
-            gram.solve(&matrix.tr_mul(right))
-        });
-    }
-    let svd = matrix.try_svd(true, true, f64::EPSILON, 200)?;
-    let solution = svd.solve(right, 1e-12 * svd.singular_values.max()).ok()?;
+    let mut gram = if wide { &matrix * matrix.transpose() } else { matrix.tr_mul(&matrix) };
+    let damping = 1e-28 * gram.diagonal().amax() + 1e-300;
+    (0..gram.nrows()).for_each(|i| gram[(i, i)] = gram[(i, i)] * (1.0 + 1e-13) + damping);
+    let gram = gram.cholesky()?;
+    let solve = |right: &DVector<f64>| {
+        if wide { matrix.tr_mul(&gram.solve(right)) } else { gram.solve(&matrix.tr_mul(right)) }
+    };
+    let first = solve(right);
+    let solution = solve(&(right - &matrix * &first)) + first;
     solution.iter().all(|entry| entry.is_finite()).then_some(solution)
+}
+
+/// The work of a dense solve with so many rows and columns.
+pub(super) fn dense_work(rows: usize, columns: usize) -> u64 {
+    (1500 + rows * columns * (8 + rows.min(columns) / 2)) as u64
 }
 
 /// A point on its way, with the constraints that it is to meet exactly.
@@ -41,6 +45,10 @@ fn least_squares(matrix: DMatrix<f64>, right: &DVector<f64>) -> Option<DVector<f
 struct Iterate {
     x: Vec<f64>,
     working: Vec<usize>,
+    /// The variables that keep their values.
+    held: Vec<usize>,
+    /// What must be shown of each constraint, while they do.
+    duties: Vec<Duty>,
 }
 
 impl Iterate {
@@ -49,8 +57,11 @@ impl Iterate {
         let at = Dense::on(batch, &cell::thin(&self.x), order)
             .filter(|at| at.marks.defined() & 1 == 1)?;
         for (row, function) in at.rows.iter().enumerate() {
-            let needed =
-                function.value.sup() > 0.0 || batch.problem.outline.rows[row] == Role::Equality;
+            let needed = match self.duties[row] {
+                Duty::Zero => true,
+                Duty::NotPositive => function.value.sup() > 0.0,
+                Duty::Implied => false,
+            };
             if needed && !self.working.contains(&row) {
                 self.working.push(row);
             }
@@ -58,16 +69,13 @@ impl Iterate {
         Some(at)
     }
 
-    /// The unknowns that are off the faces, or all if those are too few.
-    fn free(&self, batch: &Batch<'_>) -> Vec<usize> {
-        let inner = batch
-            .problem
-            .unknowns
-            .iter()
-            .filter(|&&i| !batch.problem.touches_face(i, Interval::point(self.x[i])));
-        Some(inner.copied().collect::<Vec<_>>())
-            .filter(|inner| inner.len() >= self.working.len())
-            .unwrap_or_else(|| batch.problem.unknowns.clone())
+    /// The unknowns that may move, with those on the faces or without.
+    fn movable(&self, batch: &Batch<'_>, on_faces: bool) -> Vec<usize> {
+        let is_inner = |i: usize| !batch.problem.touches_face(i, Interval::point(self.x[i]));
+        let unknowns = batch.problem.unknowns.iter().copied();
+        unknowns
+            .filter(|&i| self.held.binary_search(&i).is_err() && (on_faces || is_inner(i)))
+            .collect()
     }
 
     /// Takes a step in the variables `free`, and returns its size.
@@ -79,8 +87,63 @@ impl Iterate {
         moves.fold(0.0, f64::max)
     }
 
-    /// Gauss–Newton steps onto the working constraints. An inequality is aimed at `margin` times
-    /// its rounding error inside.
+    /// The Gauss–Newton step in the variables `free`, and whether it meets the working constraints.
+    /// An inequality is aimed at `margin` times its rounding error inside.
+    fn correction(
+        &self,
+        batch: &mut Batch<'_>,
+        at: &Dense,
+        free: &[usize],
+        margin: f64,
+    ) -> Option<(DVector<f64>, bool)> {
+        let problem = batch.problem;
+        let scales = DVector::from_iterator(
+            free.len(),
+            free.iter().map(|&i| self.x[i].abs().max(problem.scale(i, 0.0).min(1.0))),
+        );
+        let (mut matrix, mut right) =
+            (DMatrix::zeros(self.working.len(), free.len()), DVector::zeros(self.working.len()));
+        let mut is_met = true;
+        for (k, &row) in self.working.iter().enumerate() {
+            let function = &at.rows[row];
+            let slopes = || {
+                free.iter()
+                    .zip(&scales)
+                    .map(|(&i, scale)| cell::centre(function.gradient[i]) * scale)
+            };
+            let (size, value) = (
+                slopes().fold(0.0, |size: f64, slope| size.max(slope.abs())),
+                cell::centre(function.value),
+            );
+            let is_inequality = self.duties[row] == Duty::NotPositive;
+            if size > 1e-100 {
+                let moved: f64 = free
+                    .iter()
+                    .map(|&i| (cell::centre(function.gradient[i]) * self.x[i]).abs())
+                    .sum();
+                let inside = if is_inequality {
+                    margin * (function.value.wid() + f64::EPSILON * (moved + 1e-3 * size))
+                } else {
+                    0.0
+                };
+                matrix
+                    .row_mut(k)
+                    .iter_mut()
+                    .zip(slopes())
+                    .for_each(|(entry, slope)| *entry = slope / size);
+                right[k] = -(value + inside) / size;
+            } else {
+                is_met &= function.value.contains(0.0) || is_inequality && value < 0.0;
+            }
+        }
+        batch.dense_work += dense_work(matrix.nrows(), matrix.ncols());
+        let step = least_squares(matrix.clone(), &right)?;
+        is_met &=
+            right.is_empty() || (matrix * &step - &right).amax() <= 0.1 * right.amax() + 1e-11;
+        Some((step.component_mul(&scales), is_met))
+    }
+
+    /// Gauss–Newton steps onto the working constraints. Variables leave their faces only if they must.
     fn project(
         &mut self,
         batch: &mut Batch<'_>,
@@ -90,34 +153,17 @@ impl Iterate {
         let mut last = f64::INFINITY;
         for round in 0..12 {
             let at = self.evaluate(batch, Order::Gradient)?;
-            let free = movable.map_or_else(|| self.free(batch), <[_]>::to_vec);
-            let mut matrix = at.jacobian(&self.working, &free).map(Interval::mid);
-            let mut right = DVector::from_fn(self.working.len(), |k, _| {
-                let function = &at.rows[self.working[k]];
-                let moved: f64 = function
-                    .gradient
-                    .iter()
-                    .zip(&self.x)
-                    .map(|(slope, x)| slope.mag() * x.abs())
-                    .sum();
-                let inside = margin * (function.value.wid() + f64::EPSILON * moved);
-                -function.value.mid()
-                    - if batch.problem.outline.rows[self.working[k]] == Role::Equality {
-                        0.0
-                    } else {
-                        inside
-                    }
-            });
-            for (mut row, right) in matrix.row_iter_mut().zip(&mut right) {
-                let size = row.amax().max(1e-300);
-                row /= size;
-                *right /= size;
+            let mut free = movable.map_or_else(|| self.movable(batch, false), <[_]>::to_vec);
+            let (mut step, is_met) = self.correction(batch, &at, &free, margin)?;
+            if !is_met && movable.is_none() {
+                free = self.movable(batch, true);
+                step = self.correction(batch, &at, &free, margin)?.0;
             }
-            let size = self.advance(batch, &free, least_squares(matrix, &right)?.as_slice());
-            if size < 1e-9 {
+            let size = self.advance(batch, &free, step.as_slice());
+            if size < 1e-11 {
                 return Some(());
             }
-            if round > 2 && size > 0.8 * last {
+            if round > 2 && size > 0.8 * last || batch.is_interrupted() {
                 return None;
             }
             last = size;
@@ -129,14 +175,15 @@ impl Iterate {
     /// faces that pull the wrong way. Returns its size.
     fn optimize(&mut self, batch: &mut Batch<'_>) -> Option<f64> {
         let at = self.evaluate(batch, Order::Hessian)?;
-        let (problem, mut free) = (batch.problem, self.free(batch));
+        let (problem, mut free) = (batch.problem, self.movable(batch, false));
+        batch.dense_work +=
+            2 * dense_work(free.len() + self.working.len(), free.len() + self.working.len());
         let gradient = at.objective.gradient.map(Interval::mid);
         let transposed = at.jacobian(&self.working, &free).map(Interval::mid).transpose();
         let mut multipliers =
             least_squares(transposed, &-gradient.select_rows(&free))?.as_slice().to_vec();
-        let slack = |&k: &usize| {
-            problem.outline.rows[self.working[k]] == Role::Inequality && multipliers[k] < 0.0
-        };
+        let slack =
+            |&k: &usize| self.duties[self.working[k]] == Duty::NotPositive && multipliers[k] < 0.0;
         if let Some(k) = (0..multipliers.len())
             .filter(slack)
             .min_by(|&a, &b| multipliers[a].total_cmp(&multipliers[b]))
@@ -146,7 +193,7 @@ impl Iterate {
         }
         let multipliers: Vec<_> = multipliers.into_iter().map(Interval::point).collect();
         let (reduced, hessian) = at.lagrangian(&self.working, &multipliers);
-        for &i in &problem.unknowns {
+        for i in self.movable(batch, true) {
             let face = if reduced[i].mid() > 0.0 {
                 problem.start[i].inf()
             } else {
@@ -184,15 +231,45 @@ impl Iterate {
     /// Moves onto the constraints, and offers an upper bound if a feasible point is proven there.
     fn land(&mut self, batch: &mut Batch<'_>) -> Option<()> {
         // A proof is wasted on a point that is no better than the best.
-        (self.evaluate(batch, Order::Value)?.objective.value.inf() < batch.shared.upper.get())
+        (self.evaluate(batch, Order::Value)?.objective.value.inf() < batch.shared.best_value.get())
             .then_some(())?;
-        for margin in [4.0, 4096.0] {
-            self.project(batch, margin, None)?;
-            if prove(batch, &self.x).is_some() {
-                return Some(());
+        let mut other = self.clone();
+        for margin in [4.0, 4096.0, 4.0, 4.0, 4096.0] {
+            if other.project(batch, margin, None).is_none() {
+                break;
+            }
+            match witness::prove(batch, &other.x, &other.movable(batch, false), &other.duties) {
+                Ok(()) => return Some(()),
+                Err(rows) if margin > 4.0 || other.held.len() > self.held.len() => {
+                    other.pin(batch, &rows)?
+                }
+                Err(_) => {}
             }
         }
         self.land_exactly(batch)
+    }
+
+    /// Some rows leave no room for a proof, so they must hold exactly. Their variables are moved to
+    /// short numbers nearby, and held there.
+    fn pin(&mut self, batch: &mut Batch<'_>, rows: &[usize]) -> Option<()> {
+        let (problem, at) = (batch.problem, self.evaluate(batch, Order::Gradient)?);
+        for i in self.movable(batch, true) {
+            let reach = 1e-7 * self.x[i].abs().max(problem.scale(i, 0.0).min(1.0));
+            let short = cell::simplest(Interval::raw(
+                problem.clamp(i, self.x[i] - reach),
+                problem.clamp(i, self.x[i] + reach),
+            ));
+            if short.to_bits().trailing_zeros() >= 36
+                && rows.iter().any(|&row| at.rows[row].gradient[i] != Interval::ZERO)
+            {
+                self.x[i] = short;
+                self.held.push(i);
+            }
+        }
+        self.held.sort_unstable();
+        self.duties = problem.duties_at(&self.x, &self.held);
+        self.working.retain(|&row| self.duties[row] != Duty::Implied);
+        Some(())
     }
 
     /// Where constraints depend on each other, only an exact evaluation proves a point feasible.
@@ -210,7 +287,7 @@ impl Iterate {
         let mut proven = None;
         for share in [1e-3, 1e-6] {
             let x = self.x.iter().enumerate().map(|(i, &x)| rounded(i, x, share)).collect();
-            let mut other = Self { x, working: self.working.clone() };
+            let mut other = Self { x, ..self.clone() };
             let mut points = vec![cell::thin(&other.x)];
             if other.project(batch, 0.0, Some(&chosen)).is_some() {
                 chosen.iter().for_each(|&i| other.x[i] = rounded(i, other.x[i], 1e-13));
@@ -222,59 +299,22 @@ impl Iterate {
     }
 }
 
-/// Offers an upper bound from `x`, or from a box around it that is proven to meet the equalities.
-fn prove(batch: &mut Batch<'_>, x: &[f64]) -> Option<()> {
-    let (problem, point) = (batch.problem, cell::thin(x));
-    if batch.try_points(std::slice::from_ref(&point), Order::Value).is_some() {
-        return Some(());
-    }
-    let rows = &problem.equalities;
-    let at = Dense::on(batch, &point, Order::Gradient).filter(|_| !rows.is_empty())?;
-    let inner: Vec<_> =
-        problem.unknowns.iter().copied().filter(|&i| !problem.touches_face(i, point[i])).collect();
-    let chosen: Vec<_> =
-        basis(at.jacobian(rows, &inner).map(Interval::mid)).into_iter().map(|k| inner[k]).collect();
-    if chosen.len() < rows.len() {
-        return None;
-    }
-    let residuals = DVector::from_iterator(rows.len(), rows.iter().map(|&row| at.rows[row].value));
-    let guess = linalg::solve(&at.jacobian(rows, &chosen), &residuals).ok()?;
-    let mut around = point.clone();
-    for (&i, step) in chosen.iter().zip(&guess) {
-        let radius = 4.0 * step.mag() + 1e-12 * problem.scale(i, x[i]);
-        around[i] += Interval::new(-radius, radius).ok()?;
-    }
-    // Newton's image lies strictly inside, so it holds a zero of the equalities.
-    let over = Dense::on(batch, &around, Order::Gradient)?;
-    rows.iter().all(|&row| over.rows[row].marks.smooth() & 1 == 1).then_some(())?;
-    let steps = linalg::solve(&over.jacobian(rows, &chosen), &residuals).ok()?;
-    for (&i, &step) in chosen.iter().zip(&steps) {
-        let image = point[i] - step;
-        (image.is_common_interval() && image.interior(around[i]) && image.subset(problem.start[i]))
-            .then_some(())?;
-        around[i] = image;
-    }
-    let there =
-        Dense::on(batch, &around, Order::Value).filter(|there| there.marks.defined() & 1 == 1)?;
-    let mut others =
-        there.rows.iter().zip(&problem.outline.rows).filter(|(_, role)| **role == Role::Inequality);
-    others.all(|(function, _)| function.value.sup() <= 0.0).then_some(())?;
-    batch.shared.offer(there.objective.value.sup(), x.iter().copied());
-    Some(())
-}
-
 /// Looks for a feasible point near `x`, with the rows in `active` at zero, and then for a lower one.
-pub(crate) fn improve(batch: &mut Batch<'_>, x: Vec<f64>, active: &[usize]) {
-    let x = x.iter().enumerate().map(|(i, &x)| batch.problem.clamp(i, x)).collect();
-    let mut iterate = Iterate { x, working: active.to_vec() };
-    if iterate.project(batch, 4.0, None).is_none() {
-        return;
-    }
-    if batch.problem.order == Order::Hessian && batch.problem.unknowns.len() <= MAX_NEWTON {
+/// The variables that are `held` keep their values.
+pub(crate) fn improve(batch: &mut Batch<'_>, x: Vec<f64>, active: &[usize], held: &[usize]) {
+    let problem = batch.problem;
+    let x: Vec<_> = x.iter().enumerate().map(|(i, &x)| problem.clamp(i, x)).collect();
+    let duties = problem.duties_at(&x, held);
+    let working = active.iter().copied().filter(|&row| duties[row] != Duty::Implied).collect();
+    let mut iterate = Iterate { x, working, held: held.to_vec(), duties };
+    let is_near = iterate.project(batch, 4.0, None).is_some();
+    if is_near && problem.order == Order::Hessian && problem.unknowns.len() <= MAX_NEWTON {
         let mut lower = iterate.clone();
         if lower.converge(batch).is_some() {
             lower.land(batch);
         }
     }
-    iterate.land(batch);
+    if is_near {
+        iterate.land(batch);
+    }
 }

@@ -4,7 +4,11 @@
 mod descent;
 mod evolve;
 pub(crate) mod feasible;
+pub(crate) mod fitting;
+pub(crate) mod guided;
+mod interior;
 mod probe;
+mod witness;
 
 use crate::evaluator::{Jet, Order};
 use crate::machine::{Machine, Marks, Reg, lanes_of};
@@ -43,6 +47,13 @@ impl Batch<'_> {
     /// Returns its place and its value. The batch's lanes are lost.
     pub(crate) fn try_points(&mut self, points: &[Ranges], order: Order) -> Option<(usize, f64)> {
         debug_assert!(points.iter().all(|point| cell::inside(point, &self.problem.start)));
+        debug_assert!(
+            points.iter().all(|point| self
+                .problem
+                .integers
+                .iter()
+                .all(|&i| point[i].inf().fract() == 0.0))
+        );
         self.evaluator.load_boxes(points, |_| false);
         self.evaluator.evaluate(order);
         let (lane, value) = best_feasible(
@@ -75,7 +86,9 @@ impl Batch<'_> {
                     true => cell::simplest(range),
                     false => cell::centre(range),
                 };
-                ranges.iter().map(pick).map(crate::Interval::point).collect::<Ranges>()
+                let point =
+                    ranges.iter().map(pick).enumerate().map(|(i, x)| self.problem.clamp(i, x));
+                point.map(crate::Interval::point).collect::<Ranges>()
             })
         };
         let points: Vec<_> = boxes.iter().flat_map(|ranges| choices(ranges.as_ref())).collect();
@@ -95,7 +108,7 @@ impl Batch<'_> {
         if active.is_empty() && self.problem.equalities.is_empty() {
             descent::descend(self, point, interrupted);
         } else {
-            feasible::improve(self, point, active);
+            feasible::improve(self, point, active, &[]);
         }
     }
 }
@@ -103,6 +116,7 @@ impl Batch<'_> {
 /// Decides when each search runs.
 pub(super) struct Heuristics {
     local: Pace,
+    rescues: Pace,
     /// The upper bound after the last local search.
     reached: f64,
     probed: bool,
@@ -114,6 +128,7 @@ impl Heuristics {
     pub fn new(worker: usize) -> Self {
         Self {
             local: Pace::default(),
+            rescues: Pace::default(),
             reached: f64::INFINITY,
             probed: worker > 0,
             next_evolution: 1 << 15,
@@ -136,6 +151,28 @@ impl Heuristics {
         false
     }
 
+    /// A leaf that keeps the value wide may be a solution that no search has happened to start near.
+    pub fn rescue(&mut self, batch: &mut Batch<'_>, leaves: &[cell::Cell]) {
+        let (problem, shared) = (batch.problem, batch.shared);
+        let lowest = leaves.iter().min_by(|a, b| a.lower.total_cmp(&b.lower));
+        let Some(leaf) =
+            lowest.filter(|leaf| leaf.lower < problem.within_tolerance_of(shared.upper.get()))
+        else {
+            return;
+        };
+        if problem.is_constrained() && self.rescues.is_due() {
+            let before = shared.upper.get();
+            batch.try_within(&[leaf]);
+            feasible::improve(
+                batch,
+                leaf.ranges.iter().map(|&range| cell::centre(range)).collect(),
+                &[],
+                &[],
+            );
+            self.rescues.record(shared.upper.get() < before, 15);
+        }
+    }
+
     pub fn after_round(
         &mut self,
         batch: &mut Batch<'_>,
@@ -148,6 +185,7 @@ impl Heuristics {
         let promising = batch.promising.take_if(|_| ripe);
         if let Some((point, active)) = promising
             && (!active.is_empty() || upper() < problem.within_tolerance_of(self.reached))
+            && !(problem.is_constrained() && batch.schedule.relaxes())
             && self.local.is_due()
         {
             let before = upper();

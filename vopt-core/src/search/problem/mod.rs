@@ -1,5 +1,9 @@
 //! What is searched for, and all that stays fixed during a search.
 
+mod analyses;
+
+use analyses::Analyses;
+
 use crate::Interval;
 use crate::evaluator::{Evaluator, Order};
 use crate::kernels::Table;
@@ -20,6 +24,7 @@ pub(crate) enum Task {
     HighestCritical = 5,
     Roots = 6,
     FirstRoot = 7,
+    Paving = 8,
 }
 
 impl Task {
@@ -42,7 +47,7 @@ impl Task {
     }
 
     pub fn has_objective(self) -> bool {
-        !matches!(self, Self::Roots | Self::FirstRoot)
+        !matches!(self, Self::Roots | Self::FirstRoot | Self::Paving)
     }
 }
 
@@ -55,7 +60,7 @@ pub(crate) struct Problem<'a> {
     /// The user's box. For Lagrange points, the multipliers of the objective and of each equality
     /// follow, scaled to a vector of length 1.
     pub start: Ranges,
-    /// The coordinates that the bounds do not fix.
+    /// The real coordinates that the bounds do not fix.
     pub unknowns: Vec<usize>,
     /// For each coordinate, its place among the unknowns.
     pub place: Vec<Option<usize>>,
@@ -71,27 +76,39 @@ pub(crate) struct Problem<'a> {
     /// The variables that take whole values only, in order.
     pub integers: Vec<usize>,
     units: Vec<f64>,
+    /// The value that the objective is claimed to reach at least, if that is the question.
+    pub claim: Option<f64>,
+    analyses: Analyses,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(
         program: &'a Program<'a>,
         outline: Outline,
-        bounds: &[Interval],
+        (bounds, integers): (&[Interval], &[usize]),
         task: Task,
         table: &'static Table,
     ) -> Self {
         let equalities: Vec<_> =
             (0..outline.rows.len()).filter(|&k| outline.rows[k] == Role::Equality).collect();
         let mut start = Ranges::from_slice(bounds);
+        for &i in integers {
+            // A range with no whole number stays, and `is_void` tells of it.
+            start[i] =
+                Interval::new(start[i].inf().ceil(), start[i].sup().floor()).unwrap_or(start[i]);
+        }
         if task.has_objective() && !task.optimizes() && !equalities.is_empty() {
             // Room beyond ±1 keeps a unit vector off the boundary.
             start.push(Interval::raw(0.0, 1.125));
             start.extend(equalities.iter().map(|_| Interval::raw(-1.125, 1.125)));
         }
-        let unknowns: Vec<_> = (0..start.len()).filter(|&i| !start[i].is_singleton()).collect();
+        let unknowns: Vec<_> = (0..start.len())
+            .filter(|i| !start[*i].is_singleton() && integers.binary_search(i).is_err())
+            .collect();
         let mut problem = Self {
             program,
+            analyses: Analyses::new(&outline),
+            claim: None,
             outline,
             table,
             task,
@@ -108,7 +125,7 @@ impl<'a> Problem<'a> {
             tolerance: 1e-9,
             resolution: None,
             coarse: false,
-            integers: Vec::new(),
+            integers: integers.to_vec(),
         };
         if task.optimizes() && !problem.affords_hessian() {
             problem.order = Order::Gradient;
@@ -125,7 +142,7 @@ impl<'a> Problem<'a> {
 
     fn on_start(&self) -> Evaluator<'a> {
         let mut evaluator = self.evaluator();
-        evaluator.load_boxes(&[&self.start], |i| self.place[i].is_some());
+        evaluator.load_boxes(&[&self.start], |i| !self.start[i].is_singleton());
         evaluator
     }
 
@@ -144,13 +161,52 @@ impl<'a> Problem<'a> {
         self.equalities = needed.map(|(row, _)| row).collect();
     }
 
-    /// The settings that change what is asked, as numbers. There are none by default.
-    pub fn question(&self) -> impl Iterator<Item = u64> {
-        self.integers.iter().map(|&i| i as u64)
+    #[inline]
+    pub fn is_integer(&self, coordinate: usize) -> bool {
+        self.place[coordinate].is_none() && self.integers.binary_search(&coordinate).is_ok()
     }
 
+    /// Whether the bounds of some integer variable hold no whole number.
+    pub fn is_void(&self) -> bool {
+        self.integers.iter().any(|&i| self.start[i].inf().ceil() > self.start[i].sup())
+    }
+
+    /// The coordinates that may be cut.
+    pub fn open(&self) -> impl Iterator<Item = usize> {
+        self.unknowns.iter().chain(&self.integers).copied()
+    }
+
+    /// The settings that change what is asked, as numbers. There are none by default.
+    pub fn question(&self) -> impl Iterator<Item = u64> {
+        let claim = self.claim.into_iter().flat_map(|claim| [u64::MAX, claim.to_bits()]);
+        self.integers.iter().map(|&i| i as u64).chain(claim)
+    }
+
+    /// The same problem, with only these equations and with the integers as `ranges` has them.
+    pub fn restricted(&self, ranges: &[Interval], equalities: Vec<usize>) -> Self {
+        let mut start = self.start.clone();
+        self.integers.iter().for_each(|&i| start[i] = ranges[i]);
+        let outline = self.outline.clone();
+        let (unknowns, place, units, integers) =
+            (self.unknowns.clone(), self.place.clone(), self.units.clone(), self.integers.clone());
+        Self {
+            analyses: Analyses::new(&outline),
+            outline,
+            start,
+            unknowns,
+            place,
+            equalities,
+            units,
+            integers,
+            ..*self
+        }
+    }
+
+    /// The first cell. Where the problem repeats itself, it holds one period.
     pub fn root(&self) -> Cell {
-        Cell::new(self.start.clone())
+        let mut cell = Cell::new(self.start.clone());
+        self.windows().iter().for_each(|&(i, window)| cell.ranges[i] = window);
+        cell
     }
 
     pub fn is_constrained(&self) -> bool {
@@ -195,9 +251,24 @@ impl<'a> Problem<'a> {
         self.unknowns.iter().map(|&i| self.size(i, ranges[i])).fold(0.0, f64::max)
     }
 
-    /// The point of the start box that is nearest to `x` in this coordinate.
+    /// How far from an undecided region another one may lie, and be taken for a part of it.
+    pub fn reach(&self, region: &Cell, coordinate: usize) -> f64 {
+        let size = self.largest_size(&region.ranges);
+        if self.place[coordinate].is_none()
+            || self.resolution.is_some()
+            || size.is_nan()
+            || size > 0.02
+        {
+            return 0.0;
+        }
+        let scale = self.units[coordinate].min(16.0).max(region.ranges[coordinate].mig());
+        (2.0 * size).clamp(1e-6, 2e-3) * scale
+    }
+
+    /// The value that a coordinate can take which is nearest to `x`.
     pub fn clamp(&self, coordinate: usize, x: f64) -> f64 {
-        let range = self.start[coordinate];
+        let (range, x) =
+            (self.start[coordinate], if self.is_integer(coordinate) { x.round() } else { x });
         x.max(range.inf().max(f64::MIN)).min(range.sup().min(f64::MAX))
     }
 
@@ -211,6 +282,11 @@ impl<'a> Problem<'a> {
         let freedom = self.unknowns.len().saturating_sub(self.equalities.len());
         match self.resolution {
             Some(width) if coordinate < self.variables => width,
+            // A few thousand boxes along the boundary.
+            None if self.task == Task::Paving => {
+                let width = Some(self.start[coordinate].wid()).filter(|width| width.is_finite());
+                width.unwrap_or(MAX_UNIT) * (-9.0 / (freedom.max(2) - 1) as f64).exp2().min(0.5)
+            }
             // A cover of about a thousand boxes.
             None if !self.task.has_objective() && freedom > 0 => {
                 let width = Some(self.start[coordinate].wid()).filter(|width| width.is_finite());
@@ -222,7 +298,13 @@ impl<'a> Problem<'a> {
 
     /// The least lower bound that is within the tolerance of `upper`.
     pub fn within_tolerance_of(&self, upper: f64) -> f64 {
+        // A sum of squares may be tiny and still tell fits apart.
+        let unit = if self.known_squares().is_some() && !self.coarse { 0.0 } else { 1.0 };
         // A little less than the tolerance, so that rounding cannot widen the result past it.
-        if upper.is_finite() { upper - 0.99 * self.tolerance * upper.abs().max(1.0) } else { upper }
+        if upper.is_finite() {
+            upper - 0.99 * self.tolerance * upper.abs().max(unit)
+        } else {
+            upper
+        }
     }
 }

@@ -1,5 +1,8 @@
 //! NIST's reference fits for nonlinear regression. The data files are not part of this project.
 
+mod reference;
+
+pub use reference::{ALL, Reference};
 use vopt::{Search, objective};
 
 /// The model of BoxBOD and Misra1a.
@@ -44,12 +47,17 @@ pub struct DataSet {
 /// The data sets that have a model here.
 pub const NAMES: [&str; 5] = ["BoxBOD", "Misra1a", "Eckerle4", "Chwirut2", "MGH09"];
 
+/// A data set's file, from the folder in `VOPT_NIST`, or else from beside the checkout.
+fn read_file(name: &str) -> Option<String> {
+    let beside = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/nist");
+    let folder = std::env::var("VOPT_NIST").unwrap_or(beside.into());
+    std::fs::read_to_string(format!("{folder}/{name}.dat")).ok()
+}
+
 impl DataSet {
-    /// Reads one of [`NAMES`] from the folder in `VOPT_NIST`, or else from beside the checkout.
+    /// Reads one of [`NAMES`].
     pub fn read(name: &'static str) -> Option<Self> {
-        let beside = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/nist");
-        let folder = std::env::var("VOPT_NIST").unwrap_or(beside.into());
-        let text = std::fs::read_to_string(format!("{folder}/{name}.dat")).ok()?;
+        let text = read_file(name)?;
         let numbers = |line: &str| {
             line.split_whitespace().filter_map(|word| word.parse().ok()).collect::<Vec<f64>>()
         };
