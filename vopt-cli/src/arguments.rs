@@ -12,6 +12,8 @@ const EXAMPLES: &str = r#"Examples:
   vopt minimize "x^2 - cos(18*x) + y^2" x=-1..1 y=-1..1 --where "x + y >= 0.5"
   vopt minimize "(n - 2.6)^2 + x*n" x=0..1 n=0..9 --integer n
   vopt roots "x^2 + y^2 = 1" "x = y" x=-2..2 y=-2..2
+  vopt prove "exp(x) >= 0.99 + x" x=-3..3
+  vopt pave "x^2 + y^2 <= 1" x,y=-2..2 --resolution 0.01
   vopt fit "rate = a*dose/(b + dose)" assay.csv a=0..500 b=0..10
   vopt solve model.nl --time-limit 60
   vopt model.nl -AMPL    (as Pyomo, JuMP and AMPL call a solver)"#;
@@ -44,13 +46,11 @@ pub enum Task {
     /// Find every critical point of a formula
     Critical(Objective),
     /// Find every solution of equations
-    Roots {
-        /// Equations, as in "x^2 = y", and a range for each variable, as in x=-2..2
-        #[arg(required = true, value_name = "EQUATION|RANGE")]
-        items: Vec<String>,
-        #[command(flatten)]
-        conditions: Conditions,
-    },
+    Roots(Relations),
+    /// Prove an inequality on the whole box, or find a counterexample
+    Prove(Objective),
+    /// Cover the set where inequalities hold with boxes, and enclose its volume
+    Pave(Relations),
     /// Prove the best least-squares fit of a formula to a table
     Fit(Fit),
     /// Solve an AMPL .nl file or a Minibex file, which says what the task is
@@ -64,11 +64,20 @@ pub enum Task {
 
 #[derive(Args)]
 pub struct Objective {
-    /// As in "x^2 - cos(18*x)"
+    /// As in "x^2 - cos(18*x)", or for `prove` as in "x^2 >= x - 1"
     pub formula: String,
     /// One for each variable, as in x=-1..1, x,y=0..2*pi or x=-inf..inf; c=0.1 names a constant
     #[arg(value_name = "RANGE")]
     pub ranges: Vec<String>,
+    #[command(flatten)]
+    pub conditions: Conditions,
+}
+
+#[derive(Args)]
+pub struct Relations {
+    /// As in "x^2 = y" or "x*y <= 1", and a range for each variable, as in x=-2..2
+    #[arg(required = true, value_name = "RELATION|RANGE")]
+    pub items: Vec<String>,
     #[command(flatten)]
     pub conditions: Conditions,
 }
@@ -97,6 +106,9 @@ pub struct Conditions {
     /// Variables that take whole values only
     #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
     pub integer: Vec<String>,
+    /// Parameters that are known only to lie in their ranges; the answer holds for each value
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
+    pub uncertain: Vec<String>,
 }
 
 #[derive(Args, Clone, Default)]
@@ -107,6 +119,9 @@ pub struct Settings {
     /// End once the value is within G: absolute up to 1, relative above [default for files: 1e-6]
     #[arg(long, global = true, value_name = "G", value_parser = amount)]
     pub gap: Option<f64>,
+    /// Leave a box that stays undecided alone once no side is wider than W
+    #[arg(long, global = true, value_name = "W", value_parser = amount)]
+    pub resolution: Option<f64>,
     /// Use at most N threads [default: all cores]
     #[arg(long, global = true, value_name = "N", value_parser = count)]
     pub threads: Option<usize>,

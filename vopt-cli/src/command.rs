@@ -65,7 +65,9 @@ fn execute(mut arguments: Arguments, began: Instant) -> Result<(), Error> {
         Task::Minimize(task) => (typed::objective(task, Goal::Minimize)?, task.formula.clone()),
         Task::Maximize(task) => (typed::objective(task, Goal::Maximize)?, task.formula.clone()),
         Task::Critical(task) => (typed::objective(task, Goal::Critical)?, task.formula.clone()),
-        Task::Roots { items, conditions } => (typed::system(items, conditions)?, items.join("  ")),
+        Task::Prove(task) => (typed::claim(task)?, task.formula.clone()),
+        Task::Roots(task) => (typed::relations(task, Goal::Roots)?, task.items.join("  ")),
+        Task::Pave(task) => (typed::relations(task, Goal::Paving)?, task.items.join("  ")),
         Task::Solve { file } => {
             (files::read(file)?, file.file_name().unwrap_or_default().to_string_lossy().into())
         }

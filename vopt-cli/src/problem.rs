@@ -14,6 +14,12 @@ pub enum Goal {
     Critical(Expr),
     /// Every point that meets the model's constraints.
     Roots,
+    /// Whether this objective is at least that number wherever the constraints hold.
+    AtLeast(Expr, f64),
+    /// Whether it is at most that number.
+    AtMost(Expr, f64),
+    /// The set where the constraints hold.
+    Paving,
 }
 
 /// A model, and what is asked of it.
@@ -28,6 +34,8 @@ pub struct Problem {
     /// The box of `variables`.
     pub(crate) ranges: Vec<Interval>,
     pub(crate) constraints: Vec<Constraint>,
+    /// The variables that are parameters, known only to lie in their ranges.
+    pub(crate) uncertain: Vec<usize>,
     pub(crate) goal: Goal,
     pub(crate) objective_name: Option<String>,
     /// A point from which to look for a good value first.
@@ -151,13 +159,22 @@ impl Problem {
         model
     }
 
-    pub(crate) fn objective(&self, objective: &Expr, extent: Extent) -> Search<'static> {
-        self.model_on(extent).objective(objective)
+    /// A search on the goal's objective, or on zero if it has none.
+    pub(crate) fn objective(&self, extent: Extent) -> Search<'static> {
+        let objective = match &self.goal {
+            Goal::Minimize(value)
+            | Goal::Maximize(value)
+            | Goal::Critical(value)
+            | Goal::AtLeast(value, _)
+            | Goal::AtMost(value, _) => value.clone(),
+            Goal::Roots | Goal::Paving => 0.0.into(),
+        };
+        self.model_on(extent).objective(objective).uncertain(self.uncertain.clone())
     }
 
     /// The equalities as a system, which the inequalities limit.
     pub(crate) fn system(&self, extent: Extent) -> Search<'static, System> {
-        self.model_on(extent).system(Vec::<Expr>::new())
+        self.model_on(extent).system(Vec::<Expr>::new()).uncertain(self.uncertain.clone())
     }
 
     /// The task, with its objective.
@@ -178,6 +195,7 @@ impl Problem {
             inner: Vec::new(),
             ranges: Vec::new(),
             constraints: Vec::new(),
+            uncertain: Vec::new(),
             goal: Goal::Roots,
             objective_name: None,
             start: None,

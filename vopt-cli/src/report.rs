@@ -7,7 +7,7 @@ use vopt::plot::Plot;
 
 use crate::problem::Extent;
 use crate::solve::{Answer, Status};
-use crate::{Error, Goal, Problem};
+use crate::{Error, Problem};
 
 /// The version of the JSON object.
 const VERSION: u32 = 1;
@@ -19,23 +19,31 @@ struct Object<'o> {
     seconds: f64,
     result: &'o Answer,
     variables: &'o [String],
+    /// For a claim, whether it is proven.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proven: Option<bool>,
 }
 
 pub fn json(problem: &Problem, result: &Answer, status: Status, elapsed: Duration) -> String {
     let (seconds, variables) = (elapsed.as_secs_f64(), &problem.names[..]);
-    let object = Object { version: VERSION, status, seconds, result, variables };
+    let proven =
+        if let Answer::Verdict(verdict) = result { Some(verdict.is_proven()) } else { None };
+    let object = Object { version: VERSION, status, seconds, result, variables, proven };
     serde_json::to_string(&object).expect("a result has a JSON form") + "\n"
 }
 
 pub fn text(problem: &Problem, answer: &Answer) -> String {
     let coordinates = format!("points are ({})", problem.names.join(", "));
+    let mut text =
+        problem.objective_name.as_ref().map_or(String::new(), |name| format!("for {name}\n"));
     let best = match answer {
         Answer::Optimum(best) => best,
+        Answer::Verdict(verdict) if verdict.is_proven() => return format!("{text}{verdict}\n"),
+        Answer::Verdict(verdict) => return format!("{text}{coordinates}\n{verdict:#}\n"),
+        Answer::Paving(paving) => return format!("{paving}\n"),
         Answer::Roots(found) => return format!("{coordinates}\n{found:#}\n"),
         Answer::Critical(found) => return format!("{coordinates}\n{found:#}\n"),
     };
-    let mut text =
-        problem.objective_name.as_ref().map_or(String::new(), |name| format!("for {name}\n"));
     // A limit or a gap can leave any number of regions, of which a few are enough to look at.
     let is_sharp = |range: &vopt::Interval| range.wid() <= 1e-6 * range.mig().max(1.0);
     let sharp = best.regions.iter().all(|region| region.bounds.iter().all(is_sharp));
@@ -61,16 +69,12 @@ pub fn picture(
     let draw = |plot: Plot<'_>| {
         Ok(plot.title(title).logarithmic(across, up).window_around_result().landscape()?)
     };
-    let search = match &problem.goal {
-        Goal::Minimize(objective) | Goal::Maximize(objective) | Goal::Critical(objective) => {
-            Some(problem.objective(objective, Extent::Outer))
-        }
-        Goal::Roots => None,
-    };
-    match (answer, search) {
-        (Answer::Optimum(best), Some(search)) => draw(search.plot(best)),
-        (Answer::Critical(found), Some(search)) => draw(search.plot(found)),
-        (Answer::Roots(found), _) => draw(problem.system(Extent::Outer).plot(found)),
-        _ => unreachable!("an answer is of its problem's kind"),
+    let objective = || problem.objective(Extent::Outer);
+    match answer {
+        Answer::Optimum(best) => draw(objective().plot(best)),
+        Answer::Critical(found) => draw(objective().plot(found)),
+        Answer::Verdict(verdict) => draw(objective().plot(verdict)),
+        Answer::Paving(paving) => draw(objective().plot(paving)),
+        Answer::Roots(found) => draw(problem.system(Extent::Outer).plot(found)),
     }
 }

@@ -6,7 +6,7 @@
 
 use std::time::{Duration, Instant};
 
-use vopt::{Cancel, CriticalPoints, Expr, Optimum, Roots, Search, Stats};
+use vopt::{Cancel, CriticalPoints, Optimum, Paving, Roots, Search, Stats, Verdict};
 
 use crate::arguments::Settings;
 use crate::problem::Extent;
@@ -23,6 +23,8 @@ pub enum Answer {
     Optimum(Optimum),
     Roots(Roots),
     Critical(CriticalPoints),
+    Verdict(Verdict),
+    Paving(Paving),
 }
 
 #[derive(Clone, Copy, PartialEq, serde::Serialize)]
@@ -40,6 +42,8 @@ impl Answer {
             Self::Optimum(best) => &best.stats,
             Self::Roots(found) => &found.stats,
             Self::Critical(found) => &found.stats,
+            Self::Verdict(verdict) => &verdict.stats,
+            Self::Paving(paving) => &paving.stats,
         }
     }
 
@@ -82,6 +86,11 @@ impl<'s> Solver<'s> {
             Answer::Optimum(best) => self.is_narrow(best),
             Answer::Roots(found) => !stopped && found.undecided.is_empty(),
             Answer::Critical(found) => !stopped && found.undecided.is_empty(),
+            Answer::Verdict(verdict) => verdict.is_proven() || verdict.counterexample().is_some(),
+            Answer::Paving(set) if set.inside.is_empty() && set.boundary.is_empty() => {
+                return Status::Infeasible;
+            }
+            Answer::Paving(_) => !stopped,
         };
         match (solved, stopped) {
             (true, _) => Status::Solved,
@@ -97,8 +106,14 @@ impl<'s> Solver<'s> {
 
     pub fn solve(&self) -> Result<Answer, Error> {
         let problem = self.problem;
-        let is_optimum = matches!(problem.goal, Goal::Minimize(_) | Goal::Maximize(_));
-        if !problem.has_exact_bounds() || is_optimum && !problem.constraints.is_empty() {
+        let outer_is_easier = match problem.goal {
+            Goal::Minimize(_) | Goal::Maximize(_) | Goal::AtLeast(..) | Goal::AtMost(..) => {
+                problem.constraints.is_empty()
+            }
+            Goal::Critical(_) | Goal::Roots => true,
+            Goal::Paving => false,
+        };
+        if !(outer_is_easier && problem.has_exact_bounds()) {
             return Ok(self.run(Extent::Exact, self.settings)?);
         }
         let outer = match self.run(Extent::Outer, self.settings) {
@@ -117,6 +132,13 @@ impl<'s> Solver<'s> {
             Answer::Optimum(best) => best.regions.iter().all(|region| holds(&region.bounds)),
             Answer::Roots(found) => found.roots.iter().all(|root| holds(&root.bounds)),
             Answer::Critical(found) => found.points.iter().all(|point| holds(&point.bounds)),
+            Answer::Verdict(verdict) => {
+                let point = verdict.counterexample().unwrap_or_default().iter();
+                // An open verdict may be due to the margin, unless a limit left it open.
+                (verdict.undecided.is_empty() || verdict.stats.stop.is_some())
+                    && holds(&Vec::from_iter(point.copied().map(vopt::Interval::point)))
+            }
+            Answer::Paving(_) => false,
         }
     }
 
@@ -150,11 +172,7 @@ impl<'s> Solver<'s> {
 
     /// A short search of the exact problem from the outer one's best point, with both their bounds.
     fn confirmed(&self, outer: &Optimum) -> Result<Optimum, Error> {
-        let (Goal::Minimize(objective) | Goal::Maximize(objective)) = &self.problem.goal else {
-            unreachable!("only these have an optimum")
-        };
-        let mut search =
-            self.problem.objective(objective, Extent::Exact).box_limit(BRIEF).threads(1);
+        let mut search = self.problem.objective(Extent::Exact).box_limit(BRIEF).threads(1);
         if let Some(gap) = self.settings.gap {
             search = search.gap(gap);
         }
@@ -183,11 +201,10 @@ impl<'s> Solver<'s> {
     }
 
     fn run(&self, extent: Extent, settings: &Settings) -> Result<Answer, vopt::Error> {
-        let search =
-            |objective: &Expr| self.set_up(self.problem.objective(objective, extent), settings);
+        let search = || self.set_up(self.problem.objective(extent), settings);
         match &self.problem.goal {
-            Goal::Minimize(objective) | Goal::Maximize(objective) => {
-                let mut search = search(objective);
+            Goal::Minimize(_) | Goal::Maximize(_) => {
+                let mut search = search();
                 if let Some(gap) = settings.gap {
                     search = search.gap(gap);
                 }
@@ -196,7 +213,10 @@ impl<'s> Solver<'s> {
                 }
                 self.optimum(&search).map(Answer::Optimum)
             }
-            Goal::Critical(objective) => search(objective).critical_points().map(Answer::Critical),
+            Goal::Critical(_) => search().critical_points().map(Answer::Critical),
+            Goal::AtLeast(_, bound) => search().prove_at_least(*bound).map(Answer::Verdict),
+            Goal::AtMost(_, bound) => search().prove_at_most(*bound).map(Answer::Verdict),
+            Goal::Paving => search().pave().map(Answer::Paving),
             Goal::Roots => {
                 self.set_up(self.problem.system(extent), settings).roots().map(Answer::Roots)
             }
@@ -211,6 +231,9 @@ impl<'s> Solver<'s> {
         }
         if let Some(limit) = settings.time_limit {
             search = search.time_limit(limit.saturating_sub(self.began.elapsed()));
+        }
+        if let Some(width) = settings.resolution {
+            search = search.resolution(width);
         }
         if let Some(count) = settings.threads {
             search = search.threads(count);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use vopt::Expr;
 
-use crate::arguments::{Conditions, Objective};
+use crate::arguments::{Conditions, Objective, Relations};
 use crate::error::{Fault, nearest, shortened};
 use crate::formula::{self, Chain, Formula};
 use crate::problem::{Bound, Relation};
@@ -32,16 +32,30 @@ pub fn objective(arguments: &Objective, goal: fn(Expr) -> Goal) -> Result<Proble
     scope.finish()
 }
 
-pub fn system(items: &[String], conditions: &Conditions) -> Result<Problem, Error> {
+pub fn claim(arguments: &Objective) -> Result<Problem, Error> {
+    let text = arguments.formula.trim();
+    let mut scope = Scope::new(&arguments.ranges, &arguments.conditions)?;
+    scope.claim(text).map_err(|fault| fault.quote(text, None))?;
+    scope.finish()
+}
+
+/// The roots of equations, or a paving.
+pub fn relations(
+    Relations { items, conditions }: &Relations,
+    goal: Goal,
+) -> Result<Problem, Error> {
     let (ranges, equations): (Vec<_>, Vec<_>) =
         items.iter().cloned().partition(|item| item.contains(".."));
     let mut scope = Scope::new(&ranges, conditions)?;
     for text in equations.iter().map(|text| text.trim()) {
-        scope.constrain(text, true).map_err(|fault| fault.quote(text, None))?;
+        scope
+            .constrain(text, matches!(goal, Goal::Roots))
+            .map_err(|fault| fault.quote(text, None))?;
     }
     if scope.problem.constraints.is_empty() {
-        return Err(Error::new(r#"there is no equation: give one, as in "x^2 = 2""#));
+        return Err(Error::new(r#"there are only ranges: add a relation, such as "x^2 = 2""#));
     }
+    scope.problem.goal = goal;
     scope.finish()
 }
 
@@ -49,11 +63,15 @@ impl Scope {
     /// Declares the variables, and imposes the constraints.
     pub fn new(ranges: &[String], conditions: &Conditions) -> Result<Self, Error> {
         let mut scope = Self { problem: Problem::new(), values: HashMap::new() };
-        let integers: Vec<_> = conditions.integer.iter().map(|name| name.trim()).collect();
         for text in ranges.iter().map(|text| text.trim()) {
-            scope.declare(text, &integers).map_err(|fault| fault.quote(text, None))?;
+            scope.declare(text, conditions).map_err(|fault| fault.quote(text, None))?;
         }
-        integers.iter().try_for_each(|name| scope.position(name, "--integer").map(drop))?;
+        for name in &conditions.integer {
+            scope.position(name.trim(), "--integer")?;
+        }
+        for name in &conditions.uncertain {
+            scope.problem.uncertain.push(scope.position(name.trim(), "--uncertain")?);
+        }
         for text in conditions.constraints.iter().map(|text| text.trim()) {
             scope.constrain(text, false).map_err(|fault| fault.quote(text, None))?;
         }
@@ -86,7 +104,7 @@ impl Scope {
     }
 
     /// Reads `x=a..b`, `x,y=a..b`, or the constant `c=a`.
-    fn declare(&mut self, text: &str, integers: &[&str]) -> Result<(), Fault> {
+    fn declare(&mut self, text: &str, conditions: &Conditions) -> Result<(), Fault> {
         let form = |fault: Fault| fault.fix("a range is written as in `x=-1..1`");
         if let Some(at) = text.find("...") {
             return Err(form(Fault::new(&(at..at + 3), "a range has two points between its ends")));
@@ -116,9 +134,17 @@ impl Scope {
         formula::finish(tokens).map_err(form)?;
         let ends = tokens.since(&start);
         for (name, span) in names {
+            let is_in = |list: &[String]| list.iter().any(|listed| listed.trim() == name);
             let value = match &high {
                 Some(high) => {
-                    self.problem.variable(name.into(), [&low, high], integers.contains(&name))
+                    // What holds for each value of a parameter in a wider range holds in its own.
+                    let outward = [low.ends().0, high.ends().1].map(Bound::Double);
+                    let bounds = if is_in(&conditions.uncertain) {
+                        outward.each_ref()
+                    } else {
+                        [&low, high]
+                    };
+                    self.problem.variable(name.into(), bounds, is_in(&conditions.integer))
                 }
                 None => low.finite(),
             };
@@ -151,6 +177,29 @@ impl Scope {
             Fault::new(&tokens.since(&start), "a bound must be a constant that is defined")
                 .fix("a relation between variables goes after `--where`")
         })
+    }
+
+    /// Makes the inequality in `text` the goal.
+    fn claim(&mut self, text: &str) -> Result<(), Fault> {
+        let chain = Chain::parse(text)?;
+        let goal = match &chain.comparisons[..] {
+            [(">=", _)] => Goal::AtLeast,
+            [("<=", _)] => Goal::AtMost,
+            [(symbol @ ("<" | ">"), span)] => {
+                let fault = Fault::new(span, "a strict inequality cannot be claimed");
+                return Err(fault.fix(format!("write `{symbol}=`, with a small margin")));
+            }
+            _ => return Err(Fault::new(&(0..text.len()), "a claim has one `<=` or `>=`")),
+        };
+        let (left, right) = (self.value(&chain.sides[0])?, self.value(&chain.sides[1])?);
+        self.problem.goal = match right.as_f64() {
+            Some(bound) => goal(left, bound),
+            None => {
+                self.problem.objective_name = Some("the left side less the right".into());
+                goal(left - right, 0.0)
+            }
+        };
+        Ok(())
     }
 
     /// Imposes each comparison in `text`. With `implies_zero`, a formula alone must be zero.

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
-use vopt::{CriticalPoints, Kind, Optimum, Roots, Stats, Undecided};
+use vopt::{CriticalPoints, Kind, Optimum, Paving, Roots, Stats, Undecided, Verdict};
 
 use crate::interval::Interval;
 
@@ -10,6 +10,8 @@ pub enum Answer {
     Optimum(Optimum),
     Critical(CriticalPoints),
     Roots(Roots),
+    Verdict(Verdict),
+    Paving(Paving),
 }
 
 fn intervals(ranges: &[vopt::Interval]) -> Vec<Interval> {
@@ -52,6 +54,8 @@ impl Answer {
             Self::Optimum(best) => &best.stats,
             Self::Critical(found) => &found.stats,
             Self::Roots(found) => &found.stats,
+            Self::Verdict(verdict) => &verdict.stats,
+            Self::Paving(paving) => &paving.stats,
         }
     }
 
@@ -86,6 +90,18 @@ impl Answer {
                 fields.set_item("points", Vec::from_iter(points))?;
                 fields.set_item("undecided", undecided(&found.undecided))?;
                 found.to_string()
+            }
+            Self::Verdict(verdict) => {
+                fields.set_item("proven", verdict.is_proven())?;
+                fields.set_item("counterexample", verdict.counterexample())?;
+                fields.set_item("undecided", undecided(&verdict.undecided))?;
+                verdict.to_string()
+            }
+            Self::Paving(paving) => {
+                fields.set_item("inside", boxes(&paving.inside))?;
+                fields.set_item("boundary", boxes(&paving.boundary))?;
+                fields.set_item("volume", Interval(paving.volume()))?;
+                paving.to_string()
             }
             Self::Roots(found) => {
                 fields.set_item("roots", boxes(&found.roots))?;

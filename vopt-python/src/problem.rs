@@ -34,6 +34,9 @@ struct Settings {
     checkpoint: Option<PathBuf>,
     resume: Option<PathBuf>,
     x0: Option<Vec<f64>>,
+    uncertain: Option<Vec<usize>>,
+    /// The number in a claim.
+    bound: f64,
     bar: bool,
     observer: Option<Py<PyAny>>,
 }
@@ -62,7 +65,16 @@ impl Settings {
                 }
             )*};
         }
-        pass!(tolerance, resolution, box_limit, memory_limit, threads, checkpoint, resume);
+        pass!(
+            tolerance,
+            resolution,
+            box_limit,
+            memory_limit,
+            threads,
+            checkpoint,
+            resume,
+            uncertain
+        );
         if let Some(limit) =
             self.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok())
         {
@@ -115,6 +127,9 @@ impl Problem {
         match task {
             "minimize" => search.minimize().map(Answer::Optimum),
             "maximize" => search.maximize().map(Answer::Optimum),
+            "at_least" => search.prove_at_least(settings.bound).map(Answer::Verdict),
+            "at_most" => search.prove_at_most(settings.bound).map(Answer::Verdict),
+            "pave" => search.pave().map(Answer::Paving),
             _ => search.critical_points().map(Answer::Critical),
         }
     }
@@ -220,6 +235,8 @@ impl Picture {
         detached(py, || match &self.answer {
             Answer::Optimum(best) => draw(objective().plot(best)),
             Answer::Critical(found) => draw(objective().plot(found)),
+            Answer::Verdict(verdict) => draw(objective().plot(verdict)),
+            Answer::Paving(paving) => draw(objective().plot(paving)),
             Answer::Roots(found) => draw(self.problem.system().plot(found)),
         })
     }

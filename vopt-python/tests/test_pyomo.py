@@ -33,7 +33,6 @@ def test_a_minimum_and_its_bound(disc):
     assert -24 - 1e-6 <= disc.bestbound[disc.cost] <= -24
 
 
-@pytest.mark.xfail(reason="the search does not take integer variables")
 def test_a_maximum_with_an_integer(disc):
     disc.n = pyo.Var(domain=pyo.Integers, bounds=(0, 9))
     disc.limit = pyo.Constraint(expr=disc.n**2 <= 10 + pyo.sin(disc.x))

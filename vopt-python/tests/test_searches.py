@@ -6,6 +6,7 @@ import os
 import pickle
 import signal
 import threading
+from fractions import Fraction
 from xml.etree import ElementTree
 
 import numpy as np
@@ -47,7 +48,6 @@ def test_each_form_of_constraint(constraints):
     assert 5 in best.value and best.x == pytest.approx([1, 2], abs=1e-3)
 
 
-@pytest.mark.xfail(reason="the search does not take integer variables")
 def test_arguments_open_bounds_integers_and_infeasibility():
     assert 3 in vopt.minimize(lambda x, c: (x[0] - 1) ** 2 + c, [(None, None)], args=(3,)).value
     best = vopt.minimize(lambda x: np.sum((x - 2.25) ** 2), [(0, 9)] * 2, integrality=[1, 0])
@@ -61,6 +61,17 @@ def test_roots_are_proven_or_undecided():
     assert [root.x[0] for root in found.roots] == pytest.approx([math.pi, 2 * math.pi])
     [double] = found.undecided
     assert [1] in double and double.reason == "singular"
+
+
+def test_verdicts_pavings_and_uncertain_parameters():
+    assert vopt.prove_at_least(himmelblau, [(-5, 5)] * 2, Fraction(-1, 10))
+    refuted = vopt.prove_at_least(himmelblau, [(-5, 5)] * 2, 0.1)
+    assert not refuted and himmelblau(refuted.counterexample) < 0.1
+    triangle = vopt.pave(lambda x: [x[0] + x[1] <= 1], [(0, 1)] * 2, resolution=0.01)
+    assert 0.5 in triangle.volume and all(sum(box.x) < 1 for box in triangle.inside)
+    assert "inside (" in triangle.svg() and "counterexample" in refuted.svg()
+    [root] = vopt.roots(lambda x: x[0] ** 2 - x[1], [(0, 9), (3.9, 4.1)], uncertain=[1]).roots
+    assert math.sqrt(3.9) in root[0] and math.sqrt(4.1) in root[0] and root[0].width < 0.06
 
 
 def test_a_fit_agrees_with_scipy():

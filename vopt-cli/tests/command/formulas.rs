@@ -48,7 +48,6 @@ fn constraints_and_constants_count() {
 }
 
 #[test]
-#[ignore = "the search does not take integer variables"]
 fn integers_take_whole_values() {
     assert_optimum(
         &["minimize", "(n - 2.6)^2 + x*n", "x=0..1", "n=0..9", "--integer", "n"],

@@ -92,9 +92,11 @@ fn bad_settings_are_named() {
 fn every_task_draws_a_picture() {
     let scratch = Scratch::new();
     let (file, table) = (scratch.path("out.svg"), scratch.write("t.csv", "t,y\n0,1\n1,3\n2,4\n"));
-    let cases: [(&[&str], &str); 5] = [
+    let cases: [(&[&str], &str); 7] = [
         (&["minimize", "x^2 + y^2", "x,y=-inf..inf", "--where", "x + y >= 1"], "optimizers (1)"),
         (&["minimize", "if(x < 1, -x, x)", "x=0..2", "y=3..3"], "if(x < 1, -x, x)"),
+        (&["pave", "x*y >= 0", "x,y=0.5..1"], "inside (1)"),
+        (&["prove", "x*y >= 1", "x,y=0..2"], "counterexample (1)"),
         (&["critical", "sin(x)", "x=0..7"], "maxima (1)"),
         (&["roots", "x^2 = y", "y = 2", "x,y=-3..3"], "roots (2)"),
         (&["fit", "y = a*t + b", &table, "a,b=-9..9"], "data (3)"),

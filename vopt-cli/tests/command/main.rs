@@ -6,6 +6,7 @@ mod habits;
 mod minibex;
 mod mutations;
 mod nl;
+mod questions;
 mod tables;
 
 use std::path::{Path, PathBuf};

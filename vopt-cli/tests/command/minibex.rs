@@ -39,7 +39,6 @@ fn vectors_functions_and_loops_mean_what_ibex_says() {
 }
 
 #[test]
-#[ignore = "the search does not take integer variables"]
 fn integers_are_not_relaxed() {
     let model =
         "variables n in [0, 9], x in [0, 1]; minimize (n - 2.6)^2 + x; constraints integer(n); end";

@@ -93,7 +93,6 @@ fn text_and_binary_files_give_the_known_optimum() {
 }
 
 #[test]
-#[ignore = "the search does not take integer variables"]
 fn the_header_says_which_variables_are_integers() {
     for (counts, maximum) in [("0 1 0 0 0", "7"), ("1 0 0 0 0", "6"), ("0 0 0 1 0", "6.5")] {
         let model = DISC.replace(" 0 0 0 0 0\n", &format!("{counts}\n"));

@@ -1,5 +1,7 @@
 //! Axes, a legend and shapes, through plotters.
 
+use std::collections::BTreeSet;
+
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -92,10 +94,13 @@ impl Canvas<'_, '_> {
         shown.then(|| [self.pixel((x.inf(), y.sup())), self.pixel((x.sup(), y.inf()))])
     }
 
-    pub fn patch(&self, sides: [Interval; 2], colour: RGBColor) {
-        if let Some(corners) = self.corners(sides) {
+    /// Fills boxes. Of those that cover the same pixels, one is drawn.
+    pub fn patches(&self, boxes: impl Iterator<Item = [Interval; 2]>, colour: RGBColor) {
+        for [a, b] in BTreeSet::from_iter(boxes.filter_map(|sides| self.corners(sides))) {
+            // A box that is thinner than a pixel would not show.
+            let corners = [a, (b.0.max(a.0 + 1), b.1.max(a.1 + 1))];
             let _ = self.root.draw(&Rectangle::new(corners, colour.filled()));
-            if (corners[1].0 - corners[0].0).min(corners[1].1 - corners[0].1) > 3 {
+            if (b.0 - a.0).min(b.1 - a.1) > 3 {
                 let _ = self.root.draw(&Rectangle::new(corners, WHITE));
             }
         }

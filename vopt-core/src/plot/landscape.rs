@@ -63,12 +63,16 @@ impl Plot<'_> {
     }
 
     /// The objective's contours with their values, the curves of the first five equalities, and the
-    /// result's points. What the inequalities rule out is shaded. One variable gets a curve.
+    /// result's points. What the inequalities rule out is shaded. One variable gets a curve. A paving
+    /// gets its boxes, as seen along the variables that are not in view.
     ///
     /// # Errors
     /// If the search's bounds, the pair, the window or a logarithmic axis make no sense.
     pub fn landscape(&self) -> Result<String, Error> {
         let view = self.view()?;
+        if self.is_paving() {
+            return self.paving(&view);
+        }
         let [across, up] = &view.axes[..] else { return self.curve(&view) };
         let place = |(i, j): Point| (across.along(i, SIDE), up.along(j, SIDE));
         let nodes =
@@ -99,7 +103,7 @@ impl Plot<'_> {
                 lines(values, 0.0).iter().for_each(|line| canvas.line(line, colour, width));
                 canvas.legend(Marker(Symbol::Line, colour), &label);
             }
-            self.draw_points(canvas, |ranges| [0, 1].map(|k| ranges[view.variables[k]]));
+            self.draw_points(canvas, |ranges| view.sides(ranges));
         }))
     }
 

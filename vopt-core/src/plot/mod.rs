@@ -5,19 +5,24 @@ mod canvas;
 mod contour;
 mod data;
 mod landscape;
+mod paving;
 mod record;
 mod sample;
 mod view;
 
 pub use data::fit;
 
+use std::borrow::Cow;
+
 use crate::search::problem::Task;
 use crate::{
-    Bounds, CriticalPoints, Error, Interval, Kind, Optimum, Roots, Search, Stats, Undecided,
+    Bounds, CriticalPoints, Error, Interval, Kind, Optimum, Paving, Roots, Search, Stats,
+    Undecided, Verdict,
 };
-use canvas::{BLACK, BLUE, GREEN, Marker, Symbol, VERMILION};
+use canvas::{BLACK, BLUE, GREEN, Marker, ORANGE, SKY, Symbol, VERMILION};
 
-/// A result that can be drawn: an [`Optimum`], [`CriticalPoints`] or [`Roots`]. This trait is sealed.
+/// A result that can be drawn: an [`Optimum`], [`CriticalPoints`], [`Roots`], a [`Verdict`] or a
+/// [`Paving`]. This trait is sealed.
 pub trait Drawable: sealed::Sealed {}
 
 mod sealed {
@@ -32,7 +37,7 @@ mod sealed {
 struct Series<'r> {
     label: &'static str,
     marker: Marker,
-    boxes: Vec<&'r [Interval]>,
+    boxes: Vec<Cow<'r, [Interval]>>,
 }
 
 struct Content<'r> {
@@ -45,7 +50,7 @@ fn series<'r, T: AsRef<[Interval]> + 'r>(
     marker: Marker,
     items: impl IntoIterator<Item = &'r T>,
 ) -> Series<'r> {
-    Series { label, marker, boxes: items.into_iter().map(AsRef::as_ref).collect() }
+    Series { label, marker, boxes: items.into_iter().map(|item| item.as_ref().into()).collect() }
 }
 
 fn with_undecided<'r>(
@@ -92,6 +97,26 @@ impl sealed::Sealed for Roots {
             &self.undecided,
             &self.stats,
         )
+    }
+}
+
+impl Drawable for Verdict {}
+impl sealed::Sealed for Verdict {
+    fn content(&self) -> sealed::Content<'_> {
+        let thin = |point: &[f64]| point.iter().copied().map(Interval::point).collect();
+        let boxes = self.counterexample().map(thin).into_iter().collect();
+        let found =
+            Series { label: "counterexample", marker: Marker(Symbol::Disc, VERMILION), boxes };
+        with_undecided(vec![found], &self.undecided, &self.stats)
+    }
+}
+
+impl Drawable for Paving {}
+impl sealed::Sealed for Paving {
+    fn content(&self) -> sealed::Content<'_> {
+        let boundary = series("boundary", Marker(Symbol::Patch, ORANGE), &self.boundary);
+        let inside = series("inside", Marker(Symbol::Patch, SKY), &self.inside);
+        with_undecided(vec![boundary, inside], &[], &self.stats)
     }
 }
 

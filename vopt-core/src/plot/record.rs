@@ -33,15 +33,12 @@ impl Plot<'_> {
     /// As for [`landscape`](Self::landscape), and if the search did not [`record`](crate::Search::record).
     pub fn boxes(&self) -> Result<String, Error> {
         let (view, record) = (self.view()?, self.record()?);
-        let strip = Axis::new("", Interval::raw(0.0, 1.0), false)?;
-        let up = view.axes.get(1).unwrap_or(&strip);
-        let sides = |ranges: &[Interval]| {
-            [ranges[view.variables[0]], view.variables.get(1).map_or(up.range, |&i| ranges[i])]
-        };
-        Ok(canvas::render(&self.title, [&view.axes[0], up], |canvas| {
+        let sides = |ranges: &[Interval]| view.sides(ranges);
+        Ok(canvas::render(&self.title, [&view.axes[0], &view.up()?], |canvas| {
             for (verdict, label, colour) in VERDICTS {
                 let marks = record.discarded.iter().filter(|mark| mark.verdict == verdict);
-                let count = marks.inspect(|mark| canvas.patch(sides(&mark.ranges), colour)).count();
+                let count = marks.clone().count();
+                canvas.patches(marks.map(|mark| sides(&mark.ranges)), colour);
                 if count > 0 {
                     canvas.legend(Marker(Symbol::Patch, colour), &format!("{label} ({count})"));
                 }

@@ -26,7 +26,7 @@ impl Plot<'_> {
     pub(super) fn sample(&self, view: &View, points: &[[f64; 2]]) -> Result<Samples, Error> {
         let problem = self.problem()?;
         let through =
-            self.content.series.first().map_or(&problem.start[..], |series| series.boxes[0]);
+            self.content.series.first().map_or(&problem.start[..], |series| &series.boxes[0]);
         let base: Ranges =
             through.iter().map(|&range| Interval::point(cell::centre(range))).collect();
         let (mut evaluator, mut samples) = (problem.evaluator(), Samples::default());

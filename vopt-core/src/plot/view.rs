@@ -14,6 +14,18 @@ pub(super) struct View {
     pub axes: Vec<Axis>,
 }
 
+impl View {
+    /// The axis up. With one variable it has no meaning, and boxes fill its height.
+    pub fn up(&self) -> Result<Axis, Error> {
+        self.axes.get(1).cloned().map_or_else(|| Axis::new("", Interval::raw(0.0, 1.0), false), Ok)
+    }
+
+    /// The sides that a box has in the picture.
+    pub fn sides(&self, ranges: &[Interval]) -> [Interval; 2] {
+        [0, 1].map(|k| self.variables.get(k).map_or(Interval::ENTIRE, |&i| ranges[i]))
+    }
+}
+
 /// The start box, with each unbounded or vast side cut down to the surroundings of the result.
 pub(super) fn around(start: &[Interval], content: &Content<'_>) -> Vec<Interval> {
     let side = |(i, &range): (usize, &Interval)| {

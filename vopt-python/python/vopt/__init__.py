@@ -25,7 +25,15 @@ from ._results import (
     Undecided,
     Verdict,
 )
-from ._searches import critical_points, maximize, minimize, roots
+from ._searches import (
+    critical_points,
+    maximize,
+    minimize,
+    pave,
+    prove_at_least,
+    prove_at_most,
+    roots,
+)
 from ._settings import Settings
 
 __all__ = [
@@ -50,6 +58,9 @@ __all__ = [
     "linalg",
     "maximize",
     "minimize",
+    "pave",
+    "prove_at_least",
+    "prove_at_most",
     "roots",
     "where",
 ]

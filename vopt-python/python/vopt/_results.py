@@ -157,7 +157,7 @@ class Verdict(Result):
 
     proven: bool
     counterexample: NDArray[np.float64] | None
-    undecided: list[Box]
+    undecided: list[Undecided]
 
     def __bool__(self) -> bool:
         return self.proven

@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._native import Interval
 from ._results import (
     Box,
     CriticalPoint,
     CriticalPoints,
     Optimum,
+    Paving,
     Region,
     Roots,
     Undecided,
+    Verdict,
 )
 from ._settings import Settings, for_native
 from ._trace import Trace, entries
@@ -28,26 +31,29 @@ Function = Callable[..., Any]
 
 def run(
     task: str,
-    function: Function | None,
+    function: Function,
     bounds: Any,
     args: Any,
     settings: Settings,
     names: Sequence[str] = (),
+    bound: float = 0.0,
 ) -> dict[str, Any]:
     native = for_native(settings)
+    native["bound"] = bound
     if native["x0"] is not None:
         native["x0"] = [float(x) for x in entries(native["x0"])]
     count = len(native["x0"] or ()) or None
     trace = Trace(bounds, native["constraints"], native["integrality"], names, count)
-    if function is not None:
-        extra = args if isinstance(args, tuple) else (args,)
-        traced = trace.call(lambda x: function(x, *extra))
-        if task == "roots":
-            trace.problem.equate(traced)
-        elif len(traced) == 1:
-            trace.problem.set_objective(traced[0])
-        else:
-            raise ValueError(f"the function must return one number, and returns {len(traced)}")
+    extra = args if isinstance(args, tuple) else (args,)
+    traced = trace.call(lambda x: function(x, *extra))
+    if task == "pave":
+        trace.problem.require(traced)
+    elif task == "roots":
+        trace.problem.equate(traced)
+    elif len(traced) == 1:
+        trace.problem.set_objective(traced[0])
+    else:
+        raise ValueError(f"the function must return one number, and returns {len(traced)}")
     if native["check"] is None or native["check"]:
         trace.check()
     return trace.problem.run(task, native)
@@ -113,3 +119,48 @@ def roots(fun: Function, bounds: Any, args: Any = (), **settings: Unpack[Setting
     """
     fields = run("roots", fun, bounds, args, settings)
     return Roots(**_listed(fields, roots=Box, undecided=Undecided))
+
+
+def _verdict(
+    task: str, fun: Function, bounds: Any, bound: Any, args: Any, settings: Settings
+) -> Verdict:
+    # A bound that is no float keeps its value as a part of the function.
+    is_float = isinstance(bound, float) or (isinstance(bound, int) and abs(bound) <= 2**53)
+    exact = fun if is_float else lambda *given: fun(*given) - Interval(bound)
+    fields = run(task, exact, bounds, args, settings, bound=bound if is_float else 0.0)
+    fields["counterexample"] = _array(fields["counterexample"])
+    return Verdict(**_listed(fields, undecided=Undecided))
+
+
+def prove_at_least(
+    fun: Function, bounds: Any, bound: Any, args: Any = (), **settings: Unpack[Settings]
+) -> Verdict:
+    """Proves `fun(x, *args) >= bound` wherever the constraints hold, or finds a counterexample.
+
+    >>> vopt.prove_at_least(lambda x: np.exp(x[0]) - x[0], [(-3, 3)], 0.99).proven
+    True
+    """
+    return _verdict("at_least", fun, bounds, bound, args, settings)
+
+
+def prove_at_most(
+    fun: Function, bounds: Any, bound: Any, args: Any = (), **settings: Unpack[Settings]
+) -> Verdict:
+    """Proves `fun(x, *args) <= bound` wherever the constraints hold, or finds a counterexample.
+
+    >>> [x] = vopt.prove_at_most(lambda x: x[0] * (1 - x[0]), [(0, 1)], 0.24).counterexample
+    >>> bool(0.4 < x < 0.6)
+    True
+    """
+    return _verdict("at_most", fun, bounds, bound, args, settings)
+
+
+def pave(fun: Function, bounds: Any, args: Any = (), **settings: Unpack[Settings]) -> Paving:
+    """Covers the set where all comparisons that `fun(x, *args)` returns hold, with boxes.
+
+    >>> disc = vopt.pave(lambda x: x @ x <= 1, [(-2, 2)] * 2, resolution=0.01)
+    >>> np.pi in disc.volume and disc.volume.width < 0.1
+    True
+    """
+    fields = run("pave", fun, bounds, args, settings)
+    return Paving(**_listed(fields, inside=Box, boundary=Box))
