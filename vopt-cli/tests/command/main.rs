@@ -3,6 +3,7 @@
 mod ampl;
 mod formulas;
 mod habits;
+mod manual;
 mod minibex;
 mod mutations;
 mod nl;

@@ -23,6 +23,18 @@ pub enum System {}
 /// A function on a box, with settings. `f::search(bounds)` makes one.
 ///
 /// Faults in the bounds or the settings are reported by the call that does the work.
+///
+/// ```
+/// # use vopt_core as vopt;
+/// let mut model = vopt::Model::new();
+/// let x = model.variable("x", 0.0..=7.0);
+/// let search = model.objective(x.sin()).threads(1).time_limit(std::time::Duration::from_secs(60));
+///
+/// // One search serves any number of tasks.
+/// assert!(search.minimize()?.value.contains(-1.0));
+/// assert_eq!(search.critical_points()?.points.len(), 2);
+/// # Ok::<(), vopt::Error>(())
+/// ```
 #[must_use = "a search does nothing until one of its tasks is called"]
 pub struct Search<'a, K = Objective> {
     pub(crate) source: Source<'a>,
@@ -163,6 +175,16 @@ impl<'a, K> Search<'a, K> {
     /// Calls `observer` on the calling thread about 20 times a second, and once at the end.
     ///
     /// An observer need not be `Send`, so it is given on the thread that runs the search.
+    ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", 0.0..=7.0);
+    /// let mut last = vopt::Interval::ENTIRE;
+    /// model.objective(x.sin()).observer(|progress| last = progress.value).minimize()?;
+    /// assert!(last.contains(-1.0) && last.wid() < 1e-6);
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
     pub fn observer(mut self, observer: impl FnMut(&Progress) + 'a) -> Self {
         self.observers.push(Homebound::new(RefCell::new(Box::new(observer))));
         self

@@ -151,6 +151,16 @@ impl Search<'_, Objective> {
     /// A variable that the bounds fix is a parameter. Under equalities these are the Lagrange
     /// points. An inequality only limits where to look.
     ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", -2.0..=2.0);
+    /// let found = model.objective(x.powi(3) - 3.0 * &x).critical_points()?;
+    /// let kinds: Vec<_> = found.points.iter().map(|point| point.kind).collect();
+    /// assert_eq!(kinds, [vopt::Kind::Maximum, vopt::Kind::Minimum]);
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the bounds or a setting make no sense, a parameter is NaN, or a checkpoint cannot be used.
     pub fn critical_points(&self) -> Result<CriticalPoints, Error> {

@@ -160,6 +160,16 @@ impl<K> Search<'_, K> {
 impl Search<'_, Objective> {
     /// Encloses the value, the gradient and the Hessian over the box.
     ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", 1.0..=2.0);
+    /// let over = model.objective(x.powi(2)).enclose()?;
+    /// assert_eq!(over.value, vopt::Interval::new(1.0, 4.0)?);
+    /// assert_eq!(over.lipschitz(), 4.0);
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the bounds are invalid or too many, or a parameter is NaN.
     pub fn enclose(&self) -> Result<Enclosure, Error> {
@@ -245,6 +255,15 @@ impl Search<'_, Objective> {
 
     /// Shrinks the box, and keeps every point that meets the constraints and has its objective in
     /// `values`. `None` proves that there is no such point.
+    ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", 0.0..=10.0);
+    /// let left = model.objective(x.powi(2)).contract(vopt::Interval::new(4.0, 9.0)?)?;
+    /// assert_eq!(left, Some(vec![vopt::Interval::new(2.0, 3.0)?]));
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As for [`enclose`](Self::enclose).

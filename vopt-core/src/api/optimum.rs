@@ -90,6 +90,16 @@ impl Optimum {
 impl Search<'_, Objective> {
     /// Proves where the global minimum over the closed box is.
     ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", 0.0..=2.0);
+    /// let best = model.objective(x.powi(3) - 3.0 * &x).minimize()?;
+    /// assert!(best.value.contains(-2.0) && best.is_within_tolerance());
+    /// assert!(best.regions[0].bounds[0].contains(1.0) && best.regions[0].is_unique());
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the bounds or a setting make no sense, a parameter is NaN, or a checkpoint cannot be used.
     pub fn minimize(&self) -> Result<Optimum, Error> {
@@ -97,6 +107,16 @@ impl Search<'_, Objective> {
     }
 
     /// Proves where the global maximum over the closed box is.
+    ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", 0.0..=10.0);
+    /// let best = model.objective(x.sin()).maximize()?;
+    /// assert!(best.value.contains(1.0));
+    /// assert_eq!(best.regions.len(), 2); // at π/2 and at 5π/2
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As for [`minimize`](Self::minimize).

@@ -58,6 +58,16 @@ impl Search<'_, System> {
     /// With more or fewer equations than unknowns, the undecided regions cover the solutions at the
     /// [`resolution`](Self::resolution).
     ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", -1.0..=10.0);
+    /// let found = model.system([x.sin()]).roots()?;
+    /// assert!(found.roots.len() == 4 && found.undecided.is_empty());
+    /// assert!(found.roots[1].bounds[0].contains(std::f64::consts::PI));
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the bounds or a setting make no sense, a parameter is NaN, or a checkpoint cannot be used.
     pub fn roots(&self) -> Result<Roots, Error> {
@@ -88,6 +98,15 @@ impl Search<'_, System> {
 
     /// Proves a root of the box beside an approximate one. `None` proves nothing.
     ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", 0.0..=9.0);
+    /// let root = model.system([&x * &x - 2.0]).verify(&[1.41])?.expect("a root is near");
+    /// assert!(root.bounds[0].contains(std::f64::consts::SQRT_2));
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the bounds or the point make no sense, or the system is not square.
     pub fn verify(&self, point: &[f64]) -> Result<Option<Root>, Error> {
@@ -95,6 +114,15 @@ impl Search<'_, System> {
     }
 
     /// Proves each of a list of approximate roots, and finds those that it misses.
+    ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", -9.0..=9.0);
+    /// let audit = model.system([&x * &x - 4.0]).audit(&[[2.001]])?;
+    /// assert!(audit.proven[0].is_some() && audit.missing[0].bounds[0].contains(-2.0));
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As for [`verify`](Self::verify) and [`roots`](Self::roots).

@@ -16,6 +16,16 @@ use crate::{Error, Interval, parallel};
 pub(super) const GRAIN: usize = 128;
 
 /// A box that may hold any number of solutions. Its `bounds` can be searched again.
+///
+/// ```
+/// # use vopt_core as vopt;
+/// let mut model = vopt::Model::new();
+/// let x = model.variable("x", 0.0..=3.0);
+/// let found = model.system([(&x * &x - 2.0).powi(2)]).roots()?;
+/// assert!(found.roots.is_empty()); // a double root cannot be proven
+/// assert_eq!(found.undecided[0].reason, vopt::Reason::Singular);
+/// # Ok::<(), vopt::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

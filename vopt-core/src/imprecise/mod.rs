@@ -52,6 +52,16 @@ pub struct RootEstimate {
 /// `gradient(x, g)` writes the gradient at `x` into `g`, which starts as zeros. It is never called
 /// outside `bounds`. If there are several stationary points, any one may be returned.
 ///
+/// ```
+/// # use vopt_core as vopt;
+/// // Only the sign of the slope is known.
+/// let found = vopt::imprecise::stationary_point([0.0..=1.0], 1e-6, |x, slope| {
+///     slope[0] = (x[0] - 0.3).signum();
+/// })?;
+/// assert!(found.kind == vopt::Kind::Minimum && (found.point[0] - 0.3).abs() <= 1e-6);
+/// # Ok::<(), vopt::Error>(())
+/// ```
+///
 /// # Errors
 /// [`Error::InvalidBound`], or an [`ImpreciseError`]: the arguments make no sense, the gradient
 /// gives a NaN, no point is found, or the [budget](Solver::budget) runs out.

@@ -20,6 +20,18 @@ use crate::lanes::mode;
 ///
 /// It may be empty or unbounded; an infinite end is not a member. Every operation rounds outward
 /// and encloses its values at the points where it is defined.
+///
+/// ```
+/// # use vopt_core as vopt;
+/// use vopt::Interval;
+///
+/// let x = Interval::new(1.0, 2.0)?;
+/// assert_eq!(x.sqr() + x, Interval::new(2.0, 6.0)?);
+///
+/// let tenth: Interval = "0.1".parse()?;
+/// assert!(!tenth.is_singleton() && (tenth * 10.0).contains(1.0));
+/// # Ok::<(), vopt::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Interval {
     // The empty set is [∞, −∞]. Every other interval has lo <= hi, lo < ∞ and hi > −∞.

@@ -57,6 +57,15 @@ pub fn try_dot(a: &[f64], b: &[f64]) -> Result<Interval, Error> {
 /// have several columns. Its entries are [`Interval`]s, or `Complex<Interval>`s if `a` or `b` is
 /// complex.
 ///
+/// ```
+/// # use vopt_core as vopt;
+/// use vopt::nalgebra::{Matrix2, Vector2};
+///
+/// let x = vopt::linalg::solve(&Matrix2::new(5.0, 1.0, 2.0, 4.0), &Vector2::new(7.0, 10.0))?;
+/// assert!(x[0].contains(1.0) && x[1].contains(2.0));
+/// # Ok::<(), vopt::Error>(())
+/// ```
+///
 /// # Errors
 /// A [`LinalgError`] if the shapes do not fit, an entry is not finite, `a` cannot be proven
 /// regular, or the solution overflows.
@@ -101,6 +110,14 @@ where
 ///
 /// The k-th interval holds the k-th smallest eigenvalue of every symmetric matrix in `a`, with
 /// multiple eigenvalues repeated. The intervals may overlap.
+///
+/// ```
+/// # use vopt_core as vopt;
+/// let matrix = vopt::nalgebra::Matrix2::new(2.0, 1.0, 1.0, 2.0);
+/// let values = vopt::linalg::symmetric_eigenvalues(&matrix)?;
+/// assert!(values[0].contains(1.0) && values[1].contains(3.0));
+/// # Ok::<(), vopt::Error>(())
+/// ```
 ///
 /// # Errors
 /// A [`LinalgError`] if `a` is empty or not square, has an entry that is not finite, or holds no

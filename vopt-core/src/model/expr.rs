@@ -88,6 +88,15 @@ impl Expr {
 
     /// `yes` where this is above zero, and `no` elsewhere. Each need be defined only where it is
     /// taken.
+    ///
+    /// ```
+    /// # use vopt_core as vopt;
+    /// let mut model = vopt::Model::new();
+    /// let x = model.variable("x", -1.0..=4.0);
+    /// let root_or_zero = x.above(0.0).select(x.sqrt(), 0.0);
+    /// assert!(model.objective(root_or_zero).maximize()?.value.contains(2.0));
+    /// # Ok::<(), vopt::Error>(())
+    /// ```
     #[must_use]
     pub fn select(&self, yes: impl Into<Self>, no: impl Into<Self>) -> Self {
         Self::new(Head::Select, [self.clone(), yes.into(), no.into()])

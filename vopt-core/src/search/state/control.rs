@@ -9,6 +9,17 @@ use std::time::Instant;
 use crate::search::cells::cell::Ranges;
 
 /// Stops a search from another thread, or from a signal handler. Clones are the same handle.
+///
+/// ```
+/// # use vopt_core as vopt;
+/// let mut model = vopt::Model::new();
+/// let x = model.variable("x", 0.0..=1000.0);
+/// let cancel = vopt::Cancel::new();
+/// cancel.clone().cancel(); // as another thread or a Ctrl-C handler would
+/// let best = model.objective(x.sin()).cancel_with(&cancel).minimize()?;
+/// assert!(!best.is_complete() && best.value.contains(-1.0));
+/// # Ok::<(), vopt::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 
