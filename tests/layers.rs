@@ -11,6 +11,7 @@ const CORE: &[&str] = &[
     "parallel",
     "arith",
     "interval",
+    "special",
     "bounds",
     "stored",
     "linalg",

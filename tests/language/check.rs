@@ -102,3 +102,43 @@ macro_rules! cases {
         }
     )*)*};
 }
+
+/// Checks values and gradients at points of (−1, 1)ⁿ against the compiled function alone, for code
+/// that cannot run on dual numbers.
+#[track_caller]
+pub fn agrees<'a, const N: usize>(
+    search: impl Fn(Vec<Interval>) -> Search<'a>,
+    plain: impl Fn([f64; N]) -> f64,
+) {
+    let (mut random, mut slopes) = (Pcg64::seed_from_u64(5), 0);
+    for _ in 0..30 {
+        let x: [f64; N] = std::array::from_fn(|_| random.random_range(-1.0..1.0));
+        let (value, found) =
+            (plain(x), search(x.map(Interval::point).into()).enclose().unwrap().value);
+        assert_holds(found, value, &format!("value at {x:?}"));
+        assert!(found.wid() <= 1e-8 * (1.0 + value.abs()), "{found:?} is wide at {x:?}");
+
+        let steps: [f64; N] = std::array::from_fn(|_| random.random_range(0.0..1e-4));
+        let y: [f64; N] = std::array::from_fn(|i| x[i] + steps[i]);
+        let near =
+            search((0..N).map(|i| Interval::new(x[i], y[i]).unwrap()).collect()).enclose().unwrap();
+        let rise: Interval = (0..N).map(|i| near.gradient[i] * (y[i] - x[i])).sum();
+        assert_holds(rise + value, plain(y), &format!("gradient at {x:?}"));
+        slopes += usize::from(rise.wid() < 1e-5 * (1.0 + value.abs()));
+    }
+    assert!(slopes >= 15, "only {slopes} gradients are narrow");
+}
+
+/// One test for each body, which takes four variables `x` and the data `d`.
+macro_rules! plain_cases {
+    ($x:ident, $d:ident: $type:ty = $data:expr; $($name:ident $body:block)*) => {$(
+        #[test]
+        #[allow(unused_variables)]
+        fn $name() {
+            #[vopt::objective]
+            fn f($x: [f64; 4], #[param] $d: &$type) -> f64 $body
+            let data = $data;
+            crate::check::agrees(|bounds| f::search(bounds, &data), |x| f(x, &data));
+        }
+    )*};
+}

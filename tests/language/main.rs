@@ -8,11 +8,19 @@
 mod check;
 
 mod branches;
+mod complex;
 mod data;
+mod geometry;
 mod guesses;
 mod helpers;
+mod integers;
 mod iterators;
 mod loops;
+mod matrices;
 mod meaning;
 mod methods;
+mod options;
+mod sciences;
+mod special;
+mod structs;
 mod vectors;

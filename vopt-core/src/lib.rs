@@ -29,6 +29,7 @@ mod ranks;
 mod relax;
 mod search;
 mod simplex;
+pub mod special;
 mod squares;
 #[cfg(feature = "serde")]
 mod stored;

@@ -31,6 +31,9 @@ pub struct Parameters {
 
 pub(crate) type Searcher<K> = for<'a> fn(&[Interval], &'a Parameters) -> Search<'a, K>;
 
+/// A way to search a program: through the macro, or through a model.
+pub(crate) type Door<'p, K> = &'p dyn for<'a> Fn(&[Interval], &'a Parameters) -> Search<'a, K>;
+
 /// The `search` that the macro made for a program.
 #[derive(Clone, Copy)]
 pub enum Compiled {
@@ -42,7 +45,7 @@ pub enum Compiled {
 
 pub(crate) struct Case<'p, K> {
     pub program: &'p Program,
-    pub searcher: Searcher<K>,
+    pub searcher: Door<'p, K>,
     pub seed: u64,
     pub bounds: Vec<Interval>,
     pub parameters: Parameters,
@@ -125,7 +128,7 @@ impl Parameters {
 }
 
 impl<'p, K> Case<'p, K> {
-    pub fn new(program: &'p Program, searcher: Searcher<K>, seed: u64) -> Self {
+    pub fn new(program: &'p Program, searcher: Door<'p, K>, seed: u64) -> Self {
         let mut random = Pcg64Mcg::seed_from_u64(!seed);
         let is_odd = random.random();
         let bounds: Vec<_> = (0..program.variables).map(|_| range(&mut random, is_odd)).collect();

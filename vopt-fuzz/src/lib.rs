@@ -6,6 +6,7 @@
 mod case;
 mod check;
 mod language;
+mod model;
 mod oracle;
 
 pub use case::{Compiled, Parameters};

@@ -23,7 +23,9 @@ pub enum Domain {
     BelowOne,
     /// The numbers from −1 to 1.
     UpToOne,
-    /// It has poles, kinks or jumps, or two arguments. The core has a rule of its own for it.
+    /// Every number but 0, −1, −2 and so on.
+    OffPoles,
+    /// It has other poles, kinks or jumps, or two arguments. The core has a rule of its own for it.
     Special,
 }
 
@@ -69,6 +71,13 @@ macro_rules! table {
                 Asinh as asinh (12, All, Sinh) |a, _| over_root(a.sqr() + 1.0, -a);
                 Acosh as acosh (12, From(1.0), Cosh) |a, _| over_root(a.sqr() + -1.0, -a);
                 Atanh as atanh (12, BelowOne, Tanh) |a, _| over(-a.sqr() + 1.0, a);
+                Erf as erf (60, All) |a, _| bell(a, 1.0);
+                Erfc as erfc (60, All) |a, _| bell(a, -1.0);
+                Gamma as gamma (100, OffPoles) |a, z| {
+                    let slope = a.apply(Op::Digamma);
+                    (z * slope, z * (slope.sqr() + a.apply(Op::Trigamma)))
+                };
+                LnGamma as ln_gamma (100, OffPoles) |a, _| (a.apply(Op::Digamma), a.apply(Op::Trigamma));
                 Abs as abs (1, Special) |a, _| (a.apply(Op::AbsSlope), a.number(0.0));
                 Signum as signum (1, Special) |a, _| flat(a);
                 Floor as floor (1, Special) |a, _| flat(a);
@@ -94,7 +103,7 @@ macro_rules! table {
                 };
             }
             other {
-                Neg Add Sub Mul Div Min Max Side AbsSlope Hull Meet
+                Neg Add Sub Mul Div Min Max Side AbsSlope Digamma Trigamma Hull Meet
                 Identity AddMul SubMul Mid LowEnd HighEnd Span Share SolveSin SolveCos SolveTan SinCos
             }
         }
@@ -196,6 +205,12 @@ fn flat(a: Term<'_>) -> (Term<'_>, Term<'_>) {
 
 fn logarithm<'g>(a: Term<'g>, scale: Term<'g>) -> (Term<'g>, Term<'g>) {
     (scale * a.recip(), -scale * a.recip().sqr())
+}
+
+/// The derivatives of `sign` · erf.
+fn bell(a: Term<'_>, sign: f64) -> (Term<'_>, Term<'_>) {
+    let first = sign * a.named("FRAC_2_SQRT_PI") * (-a.sqr()).apply(Op::Exp);
+    (first, -2.0 * a * first)
 }
 
 /// 1/q and its derivative, where q′ = −2p.

@@ -28,6 +28,8 @@ pub struct Definition {
     pub text: String,
     /// The last name of the type of the `impl` around it, or of the trait that declares it.
     pub owner: Option<String>,
+    /// Whether that is a trait, or an `impl` of one.
+    pub is_of_trait: bool,
     /// Whether it has one of vopt's attributes.
     pub is_marked: bool,
     /// The line of its name.
@@ -42,7 +44,7 @@ struct File {
     definitions: Vec<Rc<Definition>>,
     /// The paths of its `mod` declarations.
     modules: Vec<PathBuf>,
-    /// The names of the structs that its marked functions may build.
+    /// The names of the structs that its marked functions may build or return.
     built: Vec<String>,
 }
 
@@ -132,13 +134,16 @@ struct Enclosing<'t> {
     end: usize,
     lines: Range<usize>,
     owner: Option<&'t str>,
+    is_trait: bool,
     /// The modules that the file declares around it.
     modules: PathBuf,
 }
 
 impl File {
     fn scan(text: &str, module: &str) -> Self {
-        let words = words(text);
+        // The scan looks two words ahead.
+        let (mut words, start) = (words(text), text.len());
+        words.extend([Word { text: "", start, line: text.lines().count() }; 2]);
         let (closings, mut file) = (closings(&words), Self::default());
         // The index of the first of these words that stands in no further bracket.
         let next = |mut at: usize, ends: &[&str]| {
@@ -153,6 +158,7 @@ impl File {
             end: usize::MAX,
             lines: 0..usize::MAX,
             owner: None,
+            is_trait: false,
             modules: PathBuf::new(),
         };
         let (mut enclosing, mut head) = (vec![whole], 0);
@@ -185,7 +191,9 @@ impl File {
                     };
                     if word.text == "{" {
                         let (end, lines) = (closings[at], word.line..words[closings[at]].line + 1);
-                        enclosing.push(Enclosing { end, lines, owner, modules });
+                        let is_trait =
+                            before.iter().any(|word| word.text == "for" || word.text == "trait");
+                        enclosing.push(Enclosing { end, lines, owner, is_trait, modules });
                     }
                     head = at + 1;
                     continue;
@@ -211,7 +219,7 @@ impl File {
             let is_marked = before.windows(2).any(is_attribute);
             if is_marked {
                 let body = next(at, &["{"]);
-                let starts = words[body..closings[body].max(body)].windows(2).filter(|pair| {
+                let starts = words[at..closings[body].max(body)].windows(2).filter(|pair| {
                     pair[0].text.starts_with(char::is_uppercase)
                         && matches!(pair[1].text, "{" | "(")
                 });
@@ -225,6 +233,7 @@ impl File {
                 name: name.to_owned(),
                 text,
                 owner: around.owner.map(str::to_owned),
+                is_of_trait: around.owner.is_some() && around.is_trait,
                 is_marked,
                 line: word.line,
                 scope: around.lines,
@@ -273,17 +282,18 @@ fn crate_files() -> Vec<Rc<File>> {
     files
 }
 
-/// The definitions as seen from the attribute that is being expanded.
+/// The definitions as seen from one marked function.
 pub struct Definitions {
     here: Rc<File>,
     line: usize,
-    /// They are read only once a name is not found in the attribute's own file.
+    /// They are read only once a name is not found in the function's own file.
     elsewhere: std::cell::OnceCell<Vec<Rc<File>>>,
 }
 
 impl Definitions {
-    pub fn current() -> Self {
-        let span = proc_macro::Span::call_site();
+    /// `body` is that of the marked function, which a `macro_rules!` may have from another file.
+    pub fn seen_from(body: proc_macro2::Span) -> Self {
+        let span = body.unwrap();
         let here = span.local_file().map_or_else(Rc::default, |path| File::read(&path));
         Self { here, line: span.line(), elsewhere: Default::default() }
     }
@@ -303,6 +313,14 @@ impl Definitions {
         let fits = |own: &&Rc<Definition>| {
             own.sort == sort && own.name == name && own.owner.as_deref() == ty
         };
+        // Rust finds a type's own method before that of a trait.
+        let has_own = ty.is_some()
+            && self
+                .files()
+                .flat_map(|file| &file.definitions)
+                .filter(fits)
+                .any(|own| !own.is_of_trait);
+        let fits = |own: &&Rc<Definition>| fits(own) && !(has_own && own.is_of_trait);
         let everywhere = || self.files().flat_map(|file| &file.definitions).filter(fits);
         if let Some(found) = module.and_then(|module| everywhere().find(|own| own.module == module))
         {
@@ -326,17 +344,25 @@ impl Definitions {
         all.filter(move |own| own.sort == Sort::Function && own.owner.is_some() && own.name == name)
     }
 
-    /// The type of the `impl` that the marked function of this name stands in.
-    pub fn owner_of_current(&self, name: &str) -> Option<String> {
-        let named = self
-            .here
-            .definitions
-            .iter()
-            .filter(|own| own.sort == Sort::Function && own.name == name);
-        let own = named
-            .filter(|own| own.scope.contains(&self.line) && own.line >= self.line)
-            .min_by_key(|own| own.line);
-        own.filter(|own| own.is_marked)?.owner.clone()
+    /// Whether the function stands within the braces around a definition of its own file.
+    pub fn is_near(&self, definition: &Rc<Definition>) -> bool {
+        definition.scope.contains(&self.line)
+            && self.here.definitions.iter().any(|own| Rc::ptr_eq(own, definition))
+    }
+
+    /// The definition of the marked function itself.
+    pub fn marked(&self, signature: &syn::Signature) -> Option<Rc<Definition>> {
+        let all = self.here.definitions.iter();
+        let mut named = all.filter(|own| own.sort == Sort::Function && signature.ident == own.name);
+        let before =
+            named.clone().filter(|own| own.scope.contains(&self.line) && own.line <= self.line);
+        // The lines of a test in the documentation are not those of its file.
+        let is_method =
+            signature.receiver().is_some() || crate::tokens::mentions(signature, "Self");
+        let own = before
+            .max_by_key(|own| own.line)
+            .or_else(|| named.find(|own| is_method && own.owner.is_some()));
+        own.filter(|own| own.is_marked).cloned()
     }
 
     /// Whether a marked function may build a struct of this name, which may then hold variables.
@@ -388,7 +414,10 @@ mod tests {
     fn a_method_knows_its_type() {
         let method = at(1).find(Sort::Function, Some("State"), "halved").unwrap();
         assert!(method.is_marked && method.text == "fn halved(&self) -> Self ");
-        assert_eq!(at(6).owner_of_current("halved").as_deref(), Some("State"));
-        assert!(at(1).is_built("State") && at(11).owner_of_current("near").is_none());
+        assert_eq!(
+            at(7).marked(&syn::parse_quote!(fn halved())).unwrap().owner.as_deref(),
+            Some("State")
+        );
+        assert!(at(1).is_built("State") && at(11).marked(&syn::parse_quote!(fn near())).is_none());
     }
 }

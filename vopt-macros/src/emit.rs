@@ -2,13 +2,17 @@
 
 use proc_macro_crate::{FoundCrate, crate_name};
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use quote::{format_ident, quote};
 use syn::visit_mut::VisitMut;
 use syn::{ConstParam, Error, Ident, ItemFn, Lifetime, Type, parse_quote};
 
-use crate::lower::{Callee, Driver, lower};
-use crate::parse::{Argument, Function, Kind, check_size, check_words, default_of, mentions};
-use crate::shape::{Length, Shape, bare, referent, sequence};
+use crate::definitions::Definitions;
+use crate::driver::{Body, Writer, default_name, recursion_name};
+use crate::lower::{Driver, lower, way_name};
+use crate::parse::{Argument, Function, Kind, default_of, variable_count};
+use crate::shape::{Length, Shape, bare};
+use crate::tag::Tag;
+use crate::tokens::{check_size, check_words};
 
 /// The shortcuts for `search(..).task()`: on what, their name, the task, its result and the doc.
 const SHORTCUTS: &[(Kind, &str, &str, &str, &str)] = &[
@@ -32,22 +36,29 @@ pub fn expand(kind: Kind, attribute: TokenStream, item: TokenStream) -> TokenStr
     if !attribute.is_empty() {
         errors.push(Error::new_spanned(attribute, "this attribute takes no arguments"));
     }
-    let mut function = Function::new(kind, parsed, &mut errors);
+    let definitions = &Definitions::seen_from(parsed.block.brace_token.span.open());
+    let function = &Function::new(kind, parsed, definitions, &mut errors);
     let signature_is_sound = errors.is_empty();
     check_words(&function.item, &mut errors);
-    let driver = Some(lower(&mut function, &mut errors)).filter(|_| errors.is_empty());
-    let is_method = function.item.sig.receiver().is_some();
-    let emitter = Emitter { function: &function, vopt: crate_path(), signature_is_sound };
-    let generated = (!is_method).then(|| emitter.items(driver));
+    let driver = Some(lower(function, definitions, &mut errors)).filter(|_| errors.is_empty());
+    let emitter = Emitter { function, definitions, vopt: crate_path(), signature_is_sound };
+    let generated = match function.owner {
+        Some(_) => {
+            let is_of_trait =
+                definitions.marked(&function.signature).is_some_and(|own| own.is_of_trait);
+            (kind == Kind::Function && !is_of_trait).then(|| emitter.method_items(driver))
+        }
+        None => Some(emitter.items(driver)),
+    };
     let (plain, errors) =
-        (plain_function(&function.item, item), errors.into_iter().map(Error::into_compile_error));
+        (plain_function(function, item), errors.into_iter().map(Error::into_compile_error));
     quote!(#(#errors)* #[allow(dead_code)] #plain #generated)
 }
 
 /// The body is passed on unopened. Once a macro has taken it apart, the compiler forgets that an
 /// `$expr` of a `macro_rules!` is one operand.
-fn plain_function(parsed: &ItemFn, original: TokenStream) -> TokenStream {
-    let ItemFn { attrs, vis, sig, .. } = parsed;
+fn plain_function(parsed: &Function, original: TokenStream) -> TokenStream {
+    let (ItemFn { attrs, vis, .. }, sig) = (&parsed.item, &parsed.signature);
     let outer = attrs.iter().filter(|attribute| matches!(attribute.style, syn::AttrStyle::Outer));
     let body = original.into_iter().last();
     quote!(#(#outer)* #vis #sig #body)
@@ -78,13 +89,20 @@ impl VisitMut for NameLifetimes {
     }
 }
 
-/// The associated constant with the default of a const generic.
-fn default_name(index: usize) -> Ident {
-    format_ident!("__G{index}")
+fn allowed_lints() -> TokenStream {
+    quote! {
+        #[allow(unused, non_snake_case, non_camel_case_types, non_upper_case_globals)]
+        #[allow(unreachable_pub, unused_qualifications, unused_results, trivial_numeric_casts)]
+        #[allow(missing_debug_implementations, missing_copy_implementations, private_interfaces)]
+        #[allow(single_use_lifetimes, unused_lifetimes, irrefutable_let_patterns)]
+        #[allow(non_local_definitions, overflowing_literals, unconditional_panic, arithmetic_overflow, unused_comparisons)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+    }
 }
 
 struct Emitter<'a> {
     function: &'a Function,
+    definitions: &'a Definitions,
     vopt: TokenStream,
     signature_is_sound: bool,
 }
@@ -92,6 +110,59 @@ struct Emitter<'a> {
 impl Emitter<'_> {
     fn constants(&self) -> impl Iterator<Item = &ConstParam> {
         self.function.item.sig.generics.const_params()
+    }
+
+    /// The function's drivers, and the constant that lists what it calls.
+    fn drivers(&self, driver: Option<Driver>) -> Vec<TokenStream> {
+        let Self { function, definitions, ref vopt, signature_is_sound } = *self;
+        let writer = |function| Writer { function, definitions, vopt, signature_is_sound };
+        let (imports, callees) = driver
+            .as_ref()
+            .map(|own| (own.imports.clone(), own.callees.clone()))
+            .unwrap_or_default();
+        let (owners, constants): (Vec<_>, Vec<_>) =
+            callees.iter().map(|own| (&own.owner, recursion_name(own.method.as_ref()))).unzip();
+        let name = recursion_name(function.method());
+        let mut items = vec![
+            quote!(#[doc(hidden)] pub const #name: () = { #imports #(<#owners>::#constants;)* };),
+        ];
+        let second = function.second(definitions);
+        if let Some(second) = &second {
+            let mut errors = Vec::new();
+            let lowered = driver.is_some().then(|| lower(second, definitions, &mut errors));
+            let name = &function.item.sig.ident;
+            items.push(writer(second).write(match errors.first() {
+                Some(error) => Body::Refusal(format!(
+                    "where `{name}` is given values that vopt computes: {error}"
+                )),
+                None => lowered.map_or(Body::Stub, Body::Driver),
+            }));
+        }
+        items.push(writer(function).write(driver.map_or(Body::Stub, Body::Driver)));
+        items
+    }
+
+    /// What stands beside a marked method, in its `impl`.
+    fn method_items(&self, driver: Option<Driver>) -> TokenStream {
+        let (vopt, Function { item, signature, .. }) = (&self.vopt, self.function);
+        let way = signature.receiver().map(|receiver| {
+            let how: u8 = match bare(&receiver.ty) {
+                Type::Reference(reference) => 1 + u8::from(reference.mutability.is_some()),
+                _ => 0,
+            };
+            let name = way_name(&signature.ident);
+            quote! {
+                #[doc(hidden)]
+                pub fn #name() -> #vopt::__private::witness::Way<Self, #how> { ::core::unreachable!() }
+            }
+        });
+        let conditions = item.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
+        let (conditions, allow) = (quote!(#(#conditions)*), allowed_lints());
+        self.drivers(driver)
+            .into_iter()
+            .chain(way)
+            .map(|item| quote!(#conditions #allow #item))
+            .collect()
     }
 
     /// Without a driver, the functions are stubs that keep further errors from following.
@@ -105,20 +176,8 @@ impl Emitter<'_> {
         let doc = format!("The searches on the function [`{name}()`].");
         let doc = if is_helper { quote!(#[doc(hidden)]) } else { quote!(#[doc = #doc]) };
         let searches = (!is_helper).then(|| self.searches(driver.is_some()));
-        let (imports, callees) = match &driver {
-            Some(driver) => (driver.imports.clone(), driver.callees.clone()),
-            None => Default::default(),
-        };
-        let callees = callees.iter().map(|callee| &callee.path);
-        let (identity, call) = (self.identity(driver.is_some()), self.call(driver));
-        let allow = quote! {
-            #[allow(unused, non_snake_case, non_camel_case_types, non_upper_case_globals)]
-            #[allow(unreachable_pub, unused_qualifications, unused_results, trivial_numeric_casts)]
-            #[allow(missing_debug_implementations, missing_copy_implementations, private_interfaces)]
-            #[allow(single_use_lifetimes, unused_lifetimes, irrefutable_let_patterns)]
-            #[allow(non_local_definitions, overflowing_literals, unconditional_panic, arithmetic_overflow, unused_comparisons)]
-            #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
-        };
+        let (identity, drivers) = (self.identity(driver.is_some()), self.drivers(driver));
+        let allow = allowed_lints();
         quote! {
             #(#conditions)* #doc #allow
             #vis struct #name<#(const #names: #types = #defaults),*> {}
@@ -127,16 +186,7 @@ impl Emitter<'_> {
             const _: () = {
                 impl<#(const #names: #types),*> #name<#(#names),*> { #searches }
 
-                impl #name {
-                    #call
-
-                    /// The compiler reports a cycle here if marked functions call each other.
-                    #[doc(hidden)]
-                    pub const __VOPT_CANNOT_ENCLOSE_RECURSION: () = {
-                        #imports
-                        #(<#callees>::__VOPT_CANNOT_ENCLOSE_RECURSION;)*
-                    };
-                }
+                impl #name { #(#drivers)* }
                 #identity
                 <#name>::__VOPT_CANNOT_ENCLOSE_RECURSION
             };
@@ -144,7 +194,8 @@ impl Emitter<'_> {
     }
 
     /// `__is`, which tells whether a function is this one. A caller finds the driver by the type's
-    /// name, and a function without the attribute can hide an imported one and leave its type visible.
+    /// name, and a function without the attribute can hide an imported one and leave its type
+    /// visible.
     fn identity(&self, has_driver: bool) -> TokenStream {
         let Function { item, arguments, .. } = self.function;
         let (name, output) = (&item.sig.ident, &item.sig.output);
@@ -172,105 +223,6 @@ impl Emitter<'_> {
                 }
             };
         }
-    }
-
-    /// The type that stands for `ty`, with each `f64` replaced by `number` and so on.
-    fn translate(&self, ty: &Type, as_result: bool) -> TokenStream {
-        let (ty, vopt) = (referent(ty), &self.vopt);
-        if let Some((element, _)) = sequence(ty) {
-            let element = self.translate(element, as_result);
-            return match as_result {
-                true => quote!(#vopt::__private::Array<#element>),
-                false => quote!(impl #vopt::__private::IntoArray<Item = #element>),
-            };
-        }
-        match (ty, Shape::of(ty)) {
-            (Type::Tuple(tuple), _) => {
-                let parts = tuple.elems.iter().map(|part| self.translate(part, as_result));
-                quote!((#(#parts,)*))
-            }
-            (_, Shape::Float | Shape::Bool) if as_result => quote!(#vopt::__private::Real),
-            (_, Shape::Float) => quote!(impl #vopt::__private::Number),
-            _ => ty.to_token_stream(),
-        }
-    }
-
-    /// The driver, as other marked functions call it.
-    ///
-    /// A caller cannot see the signature. So it passes each argument by reference, the const
-    /// generics that it spells as numbers, and a bit for each argument that may vary.
-    fn call(&self, driver: Option<Driver>) -> TokenStream {
-        let (vopt, Function { item, arguments, .. }) = (&self.vopt, self.function);
-        let inputs = arguments.iter().enumerate().map(|(index, argument)| {
-            let name = Function::argument_name(index);
-            let ty = match (argument.is_generic, argument.length()) {
-                _ if !self.signature_is_sound => quote!((impl ?::core::marker::Sized)),
-                (false, _) => referent(&argument.ty).to_token_stream(),
-                (true, None) => self.translate(&argument.ty, false),
-                (true, Some(_)) => {
-                    let ty = self.translate(&argument.ty, false);
-                    quote!((#ty + ?::core::marker::Sized))
-                }
-            };
-            quote!(#name: &#ty)
-        });
-        let result = match &item.sig.output {
-            syn::ReturnType::Type(_, ty) if self.signature_is_sound => self.translate(ty, true),
-            syn::ReturnType::Type(..) => quote!(#vopt::__private::Real),
-            syn::ReturnType::Default => quote!(()),
-        };
-        let is_inferred = |constant: &ConstParam| {
-            let names =
-                |a: &Argument| !a.is_generic && mentions(&a.ty, &constant.ident.to_string());
-            self.signature_is_sound && arguments.iter().any(names)
-        };
-        let inferred = self.constants().filter(|constant| is_inferred(constant));
-        let lifetimes = item.sig.generics.lifetimes();
-        let body = driver.map_or(quote!(::core::unreachable!()), |driver| {
-            let Driver { imports, witness, blocks, body, callees } = driver;
-            let callees = callees.iter().map(|Callee { path, generics }| {
-                let generics = (0..*generics).map(default_name);
-                quote!(__cx.check_callee(<#path>::__is(#path::<#({ <#path>::#generics }),*>));)
-            });
-            let values = self.constants().enumerate().map(|(index, constant)| {
-                let (name, ty) = (&constant.ident, &constant.ty);
-                let value = match (is_inferred(constant), self.length_named(name), Shape::of(ty)) {
-                    (true, ..) => quote!(#name),
-                    (_, Some(length), _) => length,
-                    (.., Shape::Bool) => quote!(__cx.generic(__generics, #index) != 0),
-                    _ => quote!(__cx.generic(__generics, #index) as #ty),
-                };
-                let local = format_ident!("__g{index}");
-                quote!(let #local: #ty = #value;)
-            });
-            let data = arguments.iter().enumerate().filter(|(_, a)| a.is_data && a.is_generic);
-            let data = data.fold(0u64, |bits, (index, _)| bits | 1 << index);
-            let check = (data != 0).then(|| quote!(__cx.check_data(__varying & #data);));
-            quote! {
-                use #vopt::__private::{self as __rt, Op as __Op, witness as __w};
-                #witness
-                { #imports #blocks #(#callees)* #check #(#values)* #body }
-            }
-        });
-        quote! {
-            #[doc(hidden)]
-            pub fn __call<#(#lifetimes,)* #(#inferred),*>(
-                __cx: &#vopt::__private::Context<'_>,
-                __generics: &[i128],
-                __varying: u64,
-                #(#inputs),*
-            ) -> #result { #body }
-        }
-    }
-
-    /// The length of an argument that is an array of `name` elements.
-    fn length_named(&self, name: &Ident) -> Option<TokenStream> {
-        self.function.arguments.iter().enumerate().find_map(|(index, argument)| {
-            let Some(Length::Fixed(length)) = argument.length() else { return None };
-            let argument = Function::argument_name(index);
-            let is_it = *name == length.to_token_stream().to_string();
-            is_it.then(|| quote!(__rt::IntoArray::elements(#argument).len()))
-        })
     }
 
     /// `search`, and the shortcuts through it.
@@ -314,6 +266,7 @@ impl Emitter<'_> {
     fn search_body(&self, parameters: &[Ident]) -> TokenStream {
         let (vopt, Function { item, arguments, kind, .. }) = (&self.vopt, self.function);
         let (mut described, mut lengths) = (Vec::new(), Vec::new());
+        let (mut widths, mut integers) = (Vec::<TokenStream>::new(), Vec::new());
         // What is passed to the driver, and what to the plain function.
         let (mut passed, mut plain) = (Vec::new(), Vec::new());
         let mut fields = (0..).map(syn::Index::from);
@@ -327,6 +280,17 @@ impl Emitter<'_> {
                 continue;
             }
             let (description, value, length) = match argument.length() {
+                _ if argument.is_record => {
+                    let count = variable_count(&argument.shape);
+                    let description = match argument.shape {
+                        Shape::Record(Tag::Complex, _) => {
+                            let [re, im] = ["re", "im"].map(|part| format!("{name}.{part}"));
+                            quote!(Scalar(#re), __rt::Argument::Scalar(#im))
+                        }
+                        _ => quote!(Array(#name, #count)),
+                    };
+                    (description, quote!(__take(#count)), quote!(#count))
+                }
                 None => (quote!(Scalar(#name)), quote!(&__take(1)[0]), quote!(1)),
                 Some(Length::Fixed(n)) => {
                     (quote!(Array(#name, #n)), quote!(__take(#n)), quote!(#n))
@@ -335,15 +299,32 @@ impl Emitter<'_> {
             };
             plain.push(filled(ty, &value));
             described.push(description);
-            passed.push(value);
+            passed.push(if argument.is_record { gathered(argument) } else { value });
+            // A slice has what the bounds leave over, so positions are counted when the search is
+            // made.
+            let width = if matches!(argument.length(), Some(Length::Open)) {
+                quote!(__open)
+            } else {
+                length.clone()
+            };
+            let first = quote!((0 #(+ (#widths))*));
+            integers
+                .extend(argument.is_integer.then(|| quote!(.integer(#first..#first + (#width)))));
+            widths.push(width);
             lengths.push(length);
         }
-        let name = &item.sig.ident;
+        let (name, driver) = (&item.sig.ident, self.function.driver_name());
         let constants: Vec<_> = self.constants().map(|constant| &constant.ident).collect();
         let report = match kind {
             Kind::System => quote!(__cx.equations(&__result)),
             _ => quote!(__cx.output(__rt::Role::Objective, &__result)),
         };
+        let count = (!integers.is_empty()).then(|| {
+            quote! {
+                let __count = #vopt::Bounds::intervals(&bounds).map_or(0, |all| all.len());
+                let __open = __count.saturating_sub(0 #(+ (#lengths))*);
+            }
+        });
         let take = quote! {
             let __open = __rest.len() #(- (#lengths))*;
             let mut __take = |__count: usize| {
@@ -361,7 +342,7 @@ impl Emitter<'_> {
                 |__data, __cx, mut __rest| {
                     #take
                     let __result =
-                        <#name>::__call(__cx, &[#(#constants as i128),*], 0, #(#passed),*);
+                        <#name>::#driver(__cx, &[#(#constants as i128),*], 0, #(#passed),*);
                     #report;
                 },
                 |__data, mut __rest| {
@@ -370,7 +351,9 @@ impl Emitter<'_> {
                     ::core::option::Option::Some(__rt::Plain::doubles(&__result))
                 },
             );
-            #vopt::Search::new(__source, &bounds)
+            let __search = #vopt::Search::new(__source, &bounds);
+            #count
+            __search #(#integers)*
         }
     }
 }
@@ -385,4 +368,23 @@ fn filled(ty: &Type, doubles: &TokenStream) -> TokenStream {
         Type::Slice(_) => quote!(*#doubles),
         owned => quote!(<#owned as __rt::Plain>::of(__rt::Doubles::slice(#doubles))),
     }
+}
+
+/// A record of variables for the driver, which takes them one by one.
+fn gathered(argument: &Argument) -> TokenStream {
+    fn of(shape: &Shape) -> TokenStream {
+        match shape {
+            Shape::Record(tag, parts) => {
+                let (tag, parts) = (tag.tokens(&quote!(__rt)), parts.iter().map(of));
+                quote!(__rt::record::<#tag, _>((#(#parts,)*)))
+            }
+            Shape::Array(element, length) => {
+                let element = of(element);
+                quote!(__rt::array::<_, #length>(::core::array::from_fn(|_| #element)))
+            }
+            _ => quote!(__rt::Number::real(&__take(1)[0])),
+        }
+    }
+    let record = of(&argument.shape);
+    quote!(&#record)
 }

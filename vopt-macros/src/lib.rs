@@ -5,13 +5,16 @@
 //! one out, and `emit` puts it all in a type with the function's name.
 
 mod block;
-#[allow(dead_code)]
 mod definitions;
+mod driver;
 mod emit;
+mod layout;
 mod lower;
 mod parse;
 mod shape;
 mod source;
+mod tag;
+mod tokens;
 
 use proc_macro::TokenStream;
 
@@ -19,7 +22,8 @@ use parse::Kind;
 
 /// Marks a function to minimize, and adds a type of the same name that searches it.
 ///
-/// The arguments without `#[param]` are the variables. Parameters follow the bounds in each call.
+/// The arguments without `#[param]` are the variables, and those with `#[integer]` take whole
+/// values only. Parameters follow the bounds in each call.
 ///
 /// | Call | Gives |
 /// |---|---|
@@ -45,7 +49,7 @@ pub fn system(arguments: TokenStream, item: TokenStream) -> TokenStream {
 
 /// Marks a helper that objectives, systems and other helpers may call, from any module or crate.
 ///
-/// Its `f64` arguments may depend on the variables, unless they have `#[param]`.
+/// It may be a method. Its arguments may depend on the variables, unless they have `#[param]`.
 #[proc_macro_attribute]
 pub fn function(arguments: TokenStream, item: TokenStream) -> TokenStream {
     emit::expand(Kind::Function, arguments.into(), item.into()).into()

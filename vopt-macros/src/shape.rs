@@ -2,6 +2,8 @@
 
 use syn::{Expr, GenericArgument, Lit, PathArguments, Type};
 
+use crate::tag::Tag;
+
 /// The type of an expression in the driver.
 #[derive(Clone, PartialEq)]
 pub enum Shape {
@@ -24,6 +26,8 @@ pub enum Shape {
     /// A matrix of nalgebra that holds data.
     Matrix,
     Tuple(Vec<Shape>),
+    /// A struct, an `Option` or one of nalgebra's types, with the shapes of its parts.
+    Record(Tag, Vec<Shape>),
     /// The plain function has a reference. The driver's expression may lack it.
     Ref(Box<Shape>),
 }
@@ -61,6 +65,11 @@ pub fn referent(ty: &Type) -> &Type {
     }
 }
 
+/// Whether it is a `&mut`.
+pub fn is_mutable(ty: &Type) -> bool {
+    matches!(bare(ty), Type::Reference(reference) if reference.mutability.is_some())
+}
+
 /// How many elements a sequence has.
 pub enum Length {
     Fixed(Box<Expr>),
@@ -82,7 +91,7 @@ impl Length {
 }
 
 /// The last name of a type's path, and its generic arguments.
-fn named(ty: &Type) -> Option<(String, Vec<&GenericArgument>)> {
+pub fn named(ty: &Type) -> Option<(String, Vec<&GenericArgument>)> {
     let Type::Path(path) = bare(ty) else { return None };
     let last = path.path.segments.last().filter(|_| path.qself.is_none())?;
     let arguments = match &last.arguments {
@@ -114,7 +123,7 @@ pub fn sequence(ty: &Type) -> Option<(&Type, Length)> {
 }
 
 impl Shape {
-    /// The shape of data of this type.
+    /// The shape of data of this type, as far as its name shows.
     pub fn of(ty: &Type) -> Self {
         if let Some((element, length)) = sequence(ty) {
             return Self::Array(Self::of(element).into(), length.literal());
@@ -146,9 +155,38 @@ impl Shape {
     pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         match self {
             Self::Array(inner, _) | Self::Ref(inner) => inner.any(test),
-            Self::Tuple(parts) => parts.iter().any(|part| part.any(test)),
+            Self::Tuple(parts) | Self::Record(_, parts) => parts.iter().any(|part| part.any(test)),
             other => test(other),
         }
+    }
+
+    /// Whether the test holds for a record that lies in no other.
+    pub fn has_outer_record(&self, test: &impl Fn(&Tag) -> bool) -> bool {
+        match self {
+            Self::Record(tag, _) => test(tag),
+            Self::Array(inner, _) | Self::Ref(inner) => inner.has_outer_record(test),
+            Self::Tuple(parts) => parts.iter().any(|part| part.has_outer_record(test)),
+            _ => false,
+        }
+    }
+
+    pub fn has_record(&self) -> bool {
+        self.has_outer_record(&|_| true)
+    }
+
+    /// The shape in which drivers pass each other a value of this one.
+    pub fn held(&self, varies: bool) -> Self {
+        self.map(&|part| match part {
+            Self::Float | Self::Real(_) => Self::Real(varies),
+            Self::Bool | Self::Truth(_) => Self::Truth(varies),
+            other => other.clone(),
+        })
+    }
+
+    /// The same for its receiver, to whom a part of no known type may hold variables too.
+    pub fn computed(&self, varies: bool) -> Self {
+        self.held(varies)
+            .map(&|part| if *part == Self::Data { Self::Any(varies) } else { part.clone() })
     }
 
     pub fn varies(&self) -> bool {
@@ -161,6 +199,9 @@ impl Shape {
             Self::Array(inner, length) => Self::Array(inner.map(change).into(), *length),
             Self::Ref(inner) => Self::Ref(inner.map(change).into()),
             Self::Tuple(parts) => Self::Tuple(parts.iter().map(|part| part.map(change)).collect()),
+            Self::Record(tag, parts) => {
+                Self::Record(tag.clone(), parts.iter().map(|part| part.map(change)).collect())
+            }
             other => change(other),
         }
     }
@@ -173,7 +214,9 @@ impl Shape {
             (Self::Array(a, _), Self::Array(b, _)) | (Self::Ref(a), Self::Ref(b)) => {
                 a.stored_like(b)
             }
-            (Self::Tuple(a), Self::Tuple(b)) => a.iter().zip(b).all(|(a, b)| a.stored_like(b)),
+            (Self::Tuple(a), Self::Tuple(b)) | (Self::Record(_, a), Self::Record(_, b)) => {
+                a.iter().zip(b).all(|(a, b)| a.stored_like(b))
+            }
             _ => self == wider,
         }
     }
@@ -193,6 +236,22 @@ impl Shape {
             }
             (Self::Tuple(a), Self::Tuple(b)) if a.len() == b.len() => {
                 Self::Tuple(a.iter().zip(b).map(|(a, b)| a.join(b)).collect::<Option<_>>()?)
+            }
+            (Self::Record(tag, a), Self::Record(same, b)) if tag == same => Self::Record(
+                tag.clone(),
+                a.iter().zip(b).map(|(a, b)| a.join(b)).collect::<Option<_>>()?,
+            ),
+            // A matrix whose size only the run tells may have one column.
+            (Self::Array(..), Self::Record(Tag::Matrix, _)) => Self::array(Self::Real(varies)),
+            (Self::Record(tag, parts), _) if unknown || *other == Self::Matrix => {
+                let other = if unknown { other } else { &Self::Data };
+                // The sizes of nalgebra's types are checked when they are converted.
+                let part = |part: &Self| match (tag, other) {
+                    (Tag::Struct(_) | Tag::Optional, _) => part.join(other),
+                    (_, Self::Any(_)) => Some(part.held(varies)),
+                    _ => Some(part.clone()),
+                };
+                Self::Record(tag.clone(), parts.iter().map(part).collect::<Option<_>>()?)
             }
             (Self::Ref(a), Self::Ref(b)) => Self::Ref(a.join(b)?.into()),
             (Self::Ref(a), _) => Self::Ref(a.join(other)?.into()),

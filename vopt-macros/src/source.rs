@@ -53,9 +53,14 @@ fn is_standard(module: &[String]) -> bool {
 impl Source {
     /// The file in which the attribute stands, or no facts if it cannot be read.
     pub fn current() -> Rc<Self> {
+        Self::of(proc_macro::Span::call_site())
+    }
+
+    /// The same for the file of any token.
+    pub fn of(token: proc_macro::Span) -> Rc<Self> {
         type Version = (PathBuf, Option<SystemTime>);
         thread_local!(static LAST: RefCell<Option<(Version, Rc<Source>)>> = const { RefCell::new(None) });
-        let Some(path) = proc_macro::Span::call_site().local_file() else { return Rc::default() };
+        let Some(path) = token.local_file() else { return Rc::default() };
         let modified = std::fs::metadata(&path).and_then(|file| file.modified()).ok();
         let version = (path, modified);
         LAST.with_borrow_mut(|last| {
@@ -112,6 +117,16 @@ impl Source {
 
     fn paths(&self, name: &str) -> &[Vec<String>] {
         self.imports.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// A path with its first name replaced by what that is imported from.
+    pub fn origin(&self, path: &[String]) -> Vec<String> {
+        match self.paths(&path[0]) {
+            [first, rest @ ..] if rest.iter().all(|other| other == first) => {
+                [first, &path[1..]].concat()
+            }
+            _ => path.to_vec(),
+        }
     }
 
     pub fn meaning(&self, path: &[String]) -> Meaning {

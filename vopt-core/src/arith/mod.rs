@@ -5,11 +5,14 @@
 
 mod angle;
 mod basic;
+mod erf;
 mod exp;
+mod gamma;
 mod hyperbolic;
 mod log;
 mod pair;
 mod periodic;
+mod polygamma;
 mod power;
 mod reduce;
 mod root;
@@ -20,11 +23,14 @@ mod trig;
 
 pub(crate) use angle::*;
 pub(crate) use basic::*;
+pub(crate) use erf::*;
 pub(crate) use exp::*;
+pub(crate) use gamma::{gamma, ln_gamma};
 pub(crate) use hyperbolic::*;
 pub(crate) use log::*;
 pub(crate) use pair::Pair;
 pub(crate) use periodic::*;
+pub(crate) use polygamma::{digamma, trigamma};
 pub(crate) use power::*;
 pub(crate) use root::*;
 pub(crate) use step::*;

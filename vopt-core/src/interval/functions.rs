@@ -85,6 +85,17 @@ impl Interval {
         acosh();
         /// The inverse hyperbolic tangent. Domain (−1, 1), range ℝ.
         atanh();
+        /// The error function. Domain ℝ, range (−1, 1).
+        erf();
+        /// 1 − erf x, accurate for large x. Domain ℝ, range (0, 2).
+        erfc();
+        /// The gamma function. Domain ℝ without 0, −1, −2 and so on, range ℝ without 0. The result
+        /// is the whole line if there is such a pole inside. Where a negative argument holds an
+        /// extremum, the end nearer to zero may be wider than the tightest.
+        gamma();
+        /// ln|Γ(x)|, with the domain of [`gamma`](Self::gamma) and the same reservation. Range ℝ.
+        /// Each end may err by a further 2⁻⁵², which matters only near its zeros.
+        ln_gamma();
         /// |x|, tightest. Domain ℝ, range [0, ∞).
         abs();
         /// The smaller of x and y, tightest. Domain ℝ², range ℝ.

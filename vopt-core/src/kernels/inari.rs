@@ -38,6 +38,8 @@ const fn kernel(op: Op) -> Option<KernelFn> {
     Some(match op {
         Identity | Neg | Abs | Min | Max | Floor | Ceil | Round | Signum | Positive | Side
         | AbsSlope | Hull | Meet | LowEnd | HighEnd | Span => return None,
+        // inari has no special functions, so these get no second opinion.
+        Erf | Erfc | Gamma | LnGamma | Digamma | Trigamma => return None,
         Add => each!(|a, b, _| a + b),
         Sub => each!(|a, b, _| a - b),
         Mul => each!(|a, b, _| a * b),

@@ -101,6 +101,12 @@ operations! {
     Asinh: total |a, _, _| arith::asinh(a);
     Acosh: partial |a, _, _| arith::acosh(a);
     Atanh: partial |a, _, _| arith::atanh(a);
+    Erf: total |a, _, _| arith::erf(a);
+    Erfc: total |a, _, _| arith::erfc(a);
+    Gamma: partial |a, _, _| arith::gamma(a);
+    LnGamma: partial |a, _, _| arith::ln_gamma(a);
+    Digamma: total |a, _, _| arith::digamma(a);
+    Trigamma: total |a, _, _| arith::trigamma(a);
     Cbrt: total |a, _, _| arith::cbrt(a);
     Hypot: total |a, b, _| arith::hypot(a, b);
 

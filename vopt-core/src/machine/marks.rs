@@ -193,10 +193,18 @@ impl Machine {
         doubts
     }
 
+    /// Where a register holds one of 0, −1, −2 and so on.
+    pub(super) fn holds_pole(&mut self, a: Reg) -> u32 {
+        let not_positive = self.calc(Op::Min, a, super::ZERO);
+        let last = self.calc1(Op::Floor, not_positive);
+        self.all() & !self.below(last, a)
+    }
+
     /// The doubts of a function that is smooth within the domain that the table gives it.
     fn domain_doubts(&mut self, domain: Domain, a: Reg) -> Marks {
         let room = match domain {
             Domain::All => return Marks::default(),
+            Domain::OffPoles => return Marks { partial: self.holds_pole(a), ..Marks::default() },
             // It is no function that a user writes, so nothing is known.
             Domain::Special => return Marks { partial: !0, ..Marks::default() },
             Domain::Above(0.0) | Domain::From(0.0) => a,

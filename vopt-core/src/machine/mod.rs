@@ -8,6 +8,7 @@ mod frame;
 pub(crate) mod literal;
 mod marks;
 mod reverse;
+mod special;
 #[cfg(test)]
 mod tests;
 

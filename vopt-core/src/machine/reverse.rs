@@ -30,7 +30,7 @@ impl Machine {
     }
 
     /// A scratch result whose marks say only where it is empty.
-    fn step(&mut self, op: Op, a: Reg, b: Reg) -> Reg {
+    pub(super) fn step(&mut self, op: Op, a: Reg, b: Reg) -> Reg {
         let to = self.scratch();
         let empty = self.set(op, to, a, b) | self.marks(a).empty | self.marks(b).empty;
         if empty != 0 {
@@ -39,7 +39,7 @@ impl Machine {
         to
     }
 
-    fn step1(&mut self, op: Op, a: Reg) -> Reg {
+    pub(super) fn step1(&mut self, op: Op, a: Reg) -> Reg {
         self.step(op, a, a)
     }
 
@@ -76,7 +76,7 @@ impl Machine {
     }
 
     /// The members of `x` whose absolute value is in `size`.
-    fn solve_abs(&mut self, x: Reg, size: Reg) -> Reg {
+    pub(super) fn solve_abs(&mut self, x: Reg, size: Reg) -> Reg {
         let above = self.step(Op::Meet, size, NOT_NEGATIVE);
         let below = self.step1(Op::Neg, above);
         self.union_within(below, above, x)
@@ -179,6 +179,8 @@ impl Machine {
                 self.blend(range, NOT_POSITIVE, self.below(z, ONE));
                 range
             }
+            Op::Erf | Op::Erfc => self.solve_erf(op, z, a),
+            Op::Gamma | Op::LnGamma => self.solve_gamma(op, z, a),
             _ => op.inverse().map_or(ENTIRE, |inverse| self.step1(inverse, z)),
         }
     }
@@ -220,7 +222,7 @@ impl Machine {
     }
 
     /// Withdraws a scratch range in the lanes where it does not apply.
-    fn unless(&mut self, range: Reg, lanes: u32) -> Reg {
+    pub(super) fn unless(&mut self, range: Reg, lanes: u32) -> Reg {
         self.blend(range, ENTIRE, lanes);
         self.marks[range as usize].empty &= !lanes;
         range

@@ -68,6 +68,9 @@ pub(super) fn apply(op: Op, a: &Range, b: &Range, target: &Range) -> Option<Rang
         Op::Asinh => a.monotone(Float::asinh_round),
         Op::Acosh => on(1.0, INF, Float::acosh_round)?,
         Op::Atanh => on(-1.0, 1.0, Float::atanh_round)?,
+        Op::Erf => a.monotone(Float::erf_round),
+        Op::Erfc => a.monotone(Float::erfc_round),
+        Op::Gamma | Op::LnGamma | Op::Digamma | Op::Trigamma => gamma_family(op, a)?,
         Op::Cbrt => a.monotone(Float::cbrt_round),
         Op::Hypot => a.abs().corners(&b.abs(), Float::hypot_round),
         Op::Hull => a.hull(b),
@@ -94,6 +97,35 @@ pub(super) fn quotient(a: &Range, b: &Range) -> Option<Range> {
         return pole(b);
     }
     Some(a.corners(b, |x, y, round| x.div_assign_round(y, round)))
+}
+
+/// Γ, ln|Γ| or one of the latter's derivatives ψ and ψ′.
+fn gamma_family(op: Op, a: &Range) -> Option<Range> {
+    let bits = a.bits();
+    if a.lo <= 0 && a.lo.clone().ceil() <= a.hi || !a.is_bounded() {
+        return pole(a);
+    }
+    let (start, slope) = (Range::point(a.lo.clone()), a.monotone(Float::digamma_round));
+    let change = &slope * &(a - &start);
+    Some(match op {
+        Op::Digamma => slope,
+        Op::Gamma => &Range::at(&a.lo, Float::gamma_round) * &change.monotone(Float::exp_round),
+        Op::LnGamma => &Range::at(&a.lo, |x, round| x.ln_abs_gamma_round(round).1) + &change,
+        // MPFR has no ψ′. A quotient of differences is its value somewhere nearby, and it changes
+        // no faster than 2ψ′^1.5, since it is a sum of squares and ψ″ is −2 times that of the
+        // cubes.
+        _ => {
+            let step = Float::with_val(bits, a.lo.abs_ref()) >> bits;
+            let (from, step) = (start.with_bits(3 * bits), Range::point(step));
+            let to = &from + &step;
+            let reach = a.hull(&to);
+            let rough = crate::arith::trigamma(reach.interval().ends());
+            let speed = 2.0 * Interval::from_ends(rough).powf(Interval::point(1.5));
+            let speed = Range::of(speed.convex_hull(-speed), bits);
+            let rise = &to.monotone(Float::digamma_round) - &from.monotone(Float::digamma_round);
+            (&quotient(&rise, &step)? + &(&speed * &(&reach - &start))).with_bits(bits)
+        }
+    })
 }
 
 /// xʸ with the domain of [`f64::powf`].

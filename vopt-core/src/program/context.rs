@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell, RefMut};
 
-use super::{Block, Callee, Handle, IDENTITY, Literal, Real, Role, Whole};
+use super::{Block, Callee, Equations, Handle, IDENTITY, Literal, Real, Role, Whole};
 use crate::Error;
 
 /// Takes the blocks of a driver as it runs.
@@ -81,8 +81,8 @@ impl<'a> Context<'a> {
     }
 
     /// Hands over the equations of a system.
-    pub fn equations(&self, values: &[Real]) {
-        values.iter().for_each(|value| self.output(Role::Equality, value));
+    pub fn equations(&self, values: &impl Equations) {
+        values.each(&mut |value| self.output(Role::Equality, value));
     }
 
     /// A const generic of a helper that no argument's length gives.
@@ -153,6 +153,24 @@ impl<'a> Context<'a> {
         assert_eq!(first, second, "arrays that are combined or chosen between differ in length");
     }
 
+    /// Checks a field that both sides of a branch on the variables give.
+    pub fn same_integer(&self, first: impl Whole, second: impl Whole) {
+        if first.wide() != second.wide() {
+            self.unsupported(
+                "an integer in a struct or an `Option` depends on the variables; make it an `f64`",
+            );
+        }
+    }
+
+    /// Checks an array whose length the macro has read from a type.
+    #[inline]
+    pub fn sized<'e, T>(&self, elements: &'e [T], length: usize) -> &'e [T] {
+        if elements.len() != length {
+            self.unsupported("vopt has guessed a length wrongly; name the value's type in a `let`");
+        }
+        elements
+    }
+
     /// Calls a helper on a side of a branch on the variables, where both sides always run.
     pub fn guarded<T>(&self, call: impl FnOnce() -> T) -> T {
         let before = self.guarded.replace(true);
@@ -188,7 +206,8 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn unsupported(&self, reason: &'static str) {
+    /// Makes the search fail before it starts.
+    pub fn unsupported(&self, reason: &'static str) {
         self.fault.set(Some(Error::Unsupported { reason }));
     }
 }

@@ -1,7 +1,7 @@
 //! The arguments and results of a user's plain function, as lists of doubles.
 
 use nalgebra::allocator::Allocator;
-use nalgebra::{DefaultAllocator, Dim, OVector, U1};
+use nalgebra::{Complex, DefaultAllocator, Dim, Matrix, OMatrix, Point};
 
 use super::Array;
 
@@ -43,17 +43,52 @@ impl Plain for Vec<f64> {
     }
 }
 
-impl<D: Dim, S> Plain for nalgebra::Vector<f64, D, S>
+impl<R: Dim, C: Dim, S> Plain for Matrix<f64, R, C, S>
 where
-    DefaultAllocator: Allocator<D, Buffer<f64> = S>,
-    S: nalgebra::Storage<f64, D>,
+    DefaultAllocator: Allocator<R, C, Buffer<f64> = S>,
+    S: nalgebra::Storage<f64, R, C>,
 {
     fn of(doubles: &[f64]) -> Self {
-        OVector::from_column_slice_generic(D::from_usize(doubles.len()), U1, doubles)
+        let columns = C::try_to_usize().unwrap_or(1);
+        OMatrix::from_column_slice_generic(
+            R::from_usize(doubles.len() / columns),
+            C::from_usize(columns),
+            doubles,
+        )
     }
 
     fn doubles(&self) -> Array<f64> {
         self.iter().copied().collect()
+    }
+}
+
+impl<const N: usize> Plain for Point<f64, N> {
+    fn of(doubles: &[f64]) -> Self {
+        Self::from_slice(doubles)
+    }
+
+    fn doubles(&self) -> Array<f64> {
+        self.coords.doubles()
+    }
+}
+
+impl Plain for Complex<f64> {
+    fn of(doubles: &[f64]) -> Self {
+        Self::new(doubles[0], doubles[1])
+    }
+
+    fn doubles(&self) -> Array<f64> {
+        Array::from_slice(&[self.re, self.im])
+    }
+}
+
+impl<const N: usize> Plain for [Complex<f64>; N] {
+    fn of(doubles: &[f64]) -> Self {
+        std::array::from_fn(|i| Plain::of(&doubles[2 * i..]))
+    }
+
+    fn doubles(&self) -> Array<f64> {
+        self.iter().flat_map(Plain::doubles).collect()
     }
 }
 

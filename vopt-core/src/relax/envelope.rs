@@ -237,7 +237,7 @@ impl Envelopes<'_, '_> {
         // Where it is not smooth throughout, it must be so between the ends of one stretch.
         let one_sided = range.inf() >= 0.0 || range.sup() <= 0.0;
         let is_whole = over.is_smooth(0)
-            || call.op.domain() != Domain::Special
+            || !matches!(call.op.domain(), Domain::Special | Domain::OffPoles)
             || one_sided && matches!(call.op, Op::Recip | Op::Powi | Op::Powf | Op::Cbrt);
         let sign = match over.curvature(0) {
             _ if call.op == Op::Abs => 1.0,

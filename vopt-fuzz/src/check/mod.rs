@@ -11,8 +11,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use vopt::{Error, Interval, Search};
 
-use crate::case::{Case, Compiled, Searcher};
+use crate::case::{Case, Compiled, Door, touch};
 use crate::language::Program;
+use crate::model;
 use crate::oracle::Ball;
 
 /// The boxes that each program is checked on.
@@ -52,26 +53,44 @@ fn may_hold(range: Interval, ball: &Ball) -> bool {
     !range.is_empty() && ball.hi >= range.inf() && ball.lo <= range.sup()
 }
 
+/// Runs a check, and notes it if it fails.
+fn attempt<K>(door: &str, case: &Case<'_, K>, tally: &mut Tally, check: impl FnOnce(&mut Tally)) {
+    if let Err(panic) = catch_unwind(AssertUnwindSafe(|| check(tally))) {
+        let message = panic.downcast_ref::<String>().map_or("a panic", String::as_str);
+        tally.faults.push(format!("{message}\nthrough {door}, in {case}"));
+    }
+}
+
+/// `doors` are the macro's and the model's, and `values` encloses the function at a point.
 fn each_case<K>(
     program: &Program,
-    searcher: Searcher<K>,
-    refusal: fn(Search<'_, K>) -> Option<Error>,
+    doors: [Door<'_, K>; 2],
+    values: fn(Search<'_, K>) -> Result<Vec<Interval>, Error>,
     checks: &[fn(&Case<'_, K>, &mut Tally)],
     tally: &mut Tally,
 ) {
     for number in 0..CASES {
-        let case = Case::new(program, searcher, program.seed * CASES + number);
+        let [marked, built] =
+            doors.map(|door| Case::new(program, door, program.seed * CASES + number));
         // A `while` loop on data also runs in doubles, which can overflow to NaN.
-        if matches!(refusal(case.search(&case.bounds)), Some(Error::NanParameter)) {
+        if matches!(values(marked.search(&marked.bounds)), Err(Error::NanParameter)) {
             tally.count("refused for NaN", 1);
             continue;
         }
         for check in checks {
-            if let Err(panic) = catch_unwind(AssertUnwindSafe(|| check(&case, tally))) {
-                let message = panic.downcast_ref::<String>().map_or("a panic", String::as_str);
-                tally.faults.push(format!("{message}\nin {case}"));
+            attempt("the macro", &marked, tally, |tally| check(&marked, tally));
+            if number == program.seed % CASES {
+                attempt("a model", &built, tally, |tally| check(&built, tally));
             }
         }
+        attempt("both", &marked, tally, |tally| {
+            for (point, _) in marked.samples.iter().filter(|(_, at)| at.is_defined) {
+                let [a, b] = [&marked, &built]
+                    .map(|case| values(case.search(&enclosure::thin(point))).unwrap());
+                assert!(a.len() == b.len() && touch(&a, &b), "{a:?} and {b:?} differ at {point:?}");
+                tally.count("agreements with a model", 1);
+            }
+        });
     }
 }
 
@@ -81,13 +100,33 @@ pub fn check(seed: u64, compiled: Compiled, tally: &mut Tally) {
     tally.count("programs", 1);
     match compiled {
         Compiled::Objective(searcher) => {
+            let built: Door<'_, _> = &|bounds, parameters| {
+                let (model, mut results) = model::build(program, parameters, bounds);
+                model.objective(results.remove(0))
+            };
             let checks =
                 [enclosure::objective, kinks::check, optimum::check, zeros::critical_points];
-            each_case(program, searcher, |search| search.enclose().err(), &checks, tally);
+            each_case(
+                program,
+                [&searcher, built],
+                |search| Ok(vec![search.enclose()?.value]),
+                &checks,
+                tally,
+            );
         }
         Compiled::System(searcher) => {
+            let built: Door<'_, _> = &|bounds, parameters| {
+                let (model, results) = model::build(program, parameters, bounds);
+                model.system(results)
+            };
             let checks = [enclosure::system, zeros::roots];
-            each_case(program, searcher, |search| search.enclose().err(), &checks, tally);
+            each_case(
+                program,
+                [&searcher, built],
+                |search| Ok(search.enclose()?.values.data.into()),
+                &checks,
+                tally,
+            );
         }
     }
 }

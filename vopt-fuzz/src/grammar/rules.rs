@@ -8,6 +8,10 @@ pub fn of(sort: char) -> &'static [&'static str] {
         'A' => ARRAYS,
         'T' => TUPLES,
         'V' => VECTORS,
+        'M' => MATRICES,
+        'C' => COMPLEX,
+        'S' => STRUCTS,
+        'O' => OPTIONS,
         'L' => DECLARATIONS,
         'K' => CONSTRAINTS,
         _ => STATEMENTS,
@@ -28,6 +32,10 @@ pub fn reading(sort: char) -> &'static str {
         'A' => "?[0] - 2.0 * ?[1] + 4.0 * ?[2]",
         'T' => "?.0 - 2.0 * ?.1",
         'V' => "?.x - 2.0 * ?[1]",
+        'M' => "?[(0, 0)] - 2.0 * ?.m21 + 4.0 * ?[2] + 0.5 * ?[(1, 1)]",
+        'C' => "?.re - 2.0 * ?.im",
+        'S' => "?.level - 2.0 * ?.heading.y + ?.past[?.turn] + 4.0 * ?.heading.x",
+        'O' => "?.unwrap_or(-3.0)",
         _ => unreachable!("{sort} is no sort of value"),
     }
 }
@@ -58,6 +66,15 @@ const NUMBERS: &[&str] = &[
     "d.pairs.iter().map(|&(#a, #i)| @aF@iU $F).sum::<f64>()",
     "$A.split_at($U).1[0]", "$T.0", "$T.1", "ramp($F, $F)", "split($F).0",
     "$V.x", "$V[1]", "$V.dot(&$V)", "$V.norm_squared()", "$V.norm()", "$V.sum()",
+    "$M[($U % 2, 1)]", "$M.determinant()", "$M.trace()", "$M.norm_squared()", "$M.column(1).dot(&$V)",
+    "($V.transpose() * $M * $V).x", "$C.im", "$C.norm_sqr()", "$S.level", "$S.energy($F)",
+    "$S.past[$U]", "d.spread() * $F", "d.tilted($F)", "$O.unwrap_or($F)", "$O.map_or($F, |#a| @aF $F)",
+    "vopt::special::erf($F)", "$A.into_iter().min_by(f64::total_cmp).unwrap()",
+    "match $O { Some(#a) if @aF $B => $F, Some(_) => @- $F, None => $F }",
+    "match ($B, $B) { (true, true) => $F, (false, _) => $F, _ => $F }",
+    "match &$A[$U..] { [#a] => #a * $F, [#a, .., #b] => #a - #b, [] => 0.0 }",
+    "{ let State { level: #a, heading: #v, .. } = $S; @aF@vV $F }",
+    "(Isometry2::new($V, $F) * Point2::from($V)).y",
     "Vector3::from($A).cross(&Vector3::new($F, 1.0, $F)).y",
     "{ let #c = |#a: f64| -> f64 { @^ let mut #b = $F; @aF@bf@+ $_ #b - #a }; @- #c($F) }",
     "{ fn #g(#a: f64, #v: &[f64]) -> f64 { let mut #b = #v[1]; @0@aF@bf@+ $_ #b } @- #g($F, &$A) }",
@@ -100,7 +117,37 @@ const VECTORS: &[&str] = &[
     "Vector2::new($F, $F)", "vector![$F, $F]", "Vector2::<f64>::zeros()", "$V + $V", "$V - d.vector",
     "$V * $F", "$F * $V", "-$V", "$V / 4.0", "$V.component_mul(&$V)", "$V.map(|#a| @aF $F)",
     "Vector2::from_column_slice(&$A[1..])", "if $B { $V } else { $V }",
-    "{ let #r: Vector2<f64> = applied(&d.matrix, $V); #r }",
+    "{ let #r: Vector2<f64> = applied(&d.matrix, $V); #r }", "applied(&d.matrix, $V) - d.vector",
+    "$M * $V", "$M.diagonal()", "$M.row(0).transpose()", "$S.heading", "Rotation2::new($F) * $V", "d.vector",
+];
+
+/// `M`: a `Matrix2<f64>`.
+#[rustfmt::skip]
+const MATRICES: &[&str] = &[
+    "Matrix2::new($F, $F, $F, $F)", "d.matrix", "Matrix2::<f64>::identity()", "$M * $M", "$M - $M", "$M * $F",
+    "$M.transpose()", "$V * $V.transpose()", "Matrix2::from_columns(&[$V, $V])", "sheared($M, $F)",
+    "$M.map(|#a| @aF $F)", "Matrix2::from_fn(|#i, #j| @iU@jU $F)", "if $B { $M } else { $M }",
+];
+
+/// `C`: a `Complex<f64>`.
+#[rustfmt::skip]
+const COMPLEX: &[&str] = &[
+    "Complex::new($F, $F)", "d.pole", "$C * $C", "$C - $C", "$F + $C", "$C * $F", "$C.conj()", "-$C",
+    "$C.powi(2)", "$C / Complex::new(1.5, $F)", "Complex::cis($F)", "if $B { $C } else { $C }",
+];
+
+/// `S`: the struct `State`.
+#[rustfmt::skip]
+const STRUCTS: &[&str] = &[
+    "State::at($F)", "State { past: $A, turn: 1, level: $F, heading: $V }", "d.state",
+    "State { level: $F, ..$S }", "if d.n == 1 { $S } else { $S }", "$S.advanced($F)", "[$S, $S][$U % 2]",
+];
+
+/// `O`: an `Option<f64>`.
+#[rustfmt::skip]
+const OPTIONS: &[&str] = &[
+    "Some($F)", "root($F)", "if $B { Some($F) } else { None }", "$O.and_then(root)",
+    "$O.filter(|&#a| @aF $B)", "{ let #c = || -> Option<f64> { Some($O? - $O?) }; #c() }",
 ];
 
 /// `L`: a statement that declares variables.
@@ -109,6 +156,7 @@ const DECLARATIONS: &[&str] = &[
     "let mut #a = $F;@af", "let mut #a: f64 = $F;@af", "let mut #a: f64; #a = $F;@af",
     "let mut #a = $A;@aa", "let mut #a: [f64; 3] = $A;@aa", "let mut #a = $T;@at",
     "let mut #a = $V;@av", "let mut #a = $B;@ab", "let #i: usize = $U;@iU",
+    "let mut #a = $M;@am", "let mut #a = $C;@ac", "let mut #a = $S;@as", "let mut #a = $O;@ao",
     "let (mut #a, #b) = $T;@af@bF", "let [#a, .., mut #b] = $A;@aF@bf",
 ];
 
@@ -124,6 +172,10 @@ const CONSTRAINTS: &[&str] = &[
 const STATEMENTS: &[&str] = &[
     "$f = $F;", "$f += $F;", "$f -= $F;", "$f *= $F;", "$a[$U] = $F;", "$a[$U] += $F;", "$a = $A;",
     "$a.swap($U, $U);", "$t.1 -= $F;", "$v += $V;", "$v *= $F;", "$v.y = $F;", "$b &= $B;",
+    "$m[($U % 2, 0)] += $F;", "$m *= $M;", "$m = $M;", "{ let #n = $V; $m.set_column(1, &#n); }", "$c *= $C;", "$c.im = $F;",
+    "$s.level += $F;", "$s.past[$U] = $F;", "$s.heading -= $V;", "$o = $O;",
+    "{ let #n = $F; let #m = $s.drain(#n); $f += #m; }", "$a.sort_by(f64::total_cmp);",
+    "if let Some(#a) = $O { @aF $_ }@-",
     "let mut #a = $F;@af", "let mut #a = $A;@aa", "($f, $f) = $T;",
     "{ let #n = $F; $a.fill(#n); }",
     "{ let #n = $F; let #r = &mut $f; *#r += #n; }",

@@ -42,6 +42,25 @@ pub const ALL: &[(&str, &str)] = &[
     ("const ROWS: std::ops::Range<usize> = 0..2;", "let #n = [$A, $A, $A][ROWS].len() as f64; @nF"),
     ("mod own { pub struct Vector2; impl Vector2 { pub fn new(a: f64, b: f64) -> [f64; 2] { [b, a] } } }",
      "let #n = own::Vector2::new($F, $F)[0]; @nF"),
+    ("mod own { #[derive(Clone, Copy)] pub struct Complex { pub re: f64, pub im: f64 }
+      impl std::ops::Mul<f64> for Complex { type Output = Self; fn mul(self, t: f64) -> Self { Self { re: t, im: t } } } }
+      use own::Complex as Complex64;",
+     "let #n = (Complex64 { re: $F, im: $F } * 2.0).re; @nF"),
+    ("trait Own { fn energy(self, t: f64) -> f64; } impl Own for State { fn energy(self, t: f64) -> f64 { t } }",
+     "let #n = $S.energy($F); @nF"),
+    ("trait Own { fn trace(self) -> f64; } impl Own for Matrix2<f64> { fn trace(self) -> f64 { self.m12 } }",
+     "let #n = $M.trace(); @nF"),
+    ("trait Own { fn conj(self) -> Self; } impl Own for Complex<f64> { fn conj(self) -> Self { self } }",
+     "let #c = $C.conj(); @cC"),
+    ("pub struct View<'a> { pub all: &'a [f64] }",
+     "let #v = View { all: &d.run }; let mut #n = 0.0; for #s in #v.all { #n += #s; } @nF"),
+    ("pub struct Outer(f64, Inner); pub struct Inner(f64, f64);
+      impl std::ops::Deref for Outer { type Target = Inner; fn deref(&self) -> &Inner { &self.1 } }",
+     "let #c = |#i: &Inner| #i.0; let #o = Outer($F, Inner(1.0, $F)); let #n = #c(&#o); @nF"),
+    ("pub enum Pick { Low { a: f64 }, High { a: f64 } } use Pick::*;",
+     "let #n = match (High { a: $F }) { Low { a } => a, High { a } => -a }; @nF"),
+    ("fn Some(a: f64) -> Option<f64> { None }", "let #n = Some($F).unwrap_or(1.0); @nF"),
+    ("mod special { pub fn erf(a: f64) -> f64 { a } } use self::special::*;", "let #n = special::erf($F); @nF"),
     ("mod mem { pub fn swap(a: &mut f64, b: &mut f64) { *a += *b; } }",
      "let (mut #p, mut #q) = $T; mem::swap(&mut #p, &mut #q); @pF@qF"),
 ];

@@ -12,10 +12,11 @@ const CONSTANTS: &[&str] = &["PI", "FRAC_PI_2", "TAU", "E", "LN_2", "SQRT_2"];
 #[rustfmt::skip]
 const SMOOTH: &[&str] = &[
     "sin", "cos", "sin", "cos", "exp", "exp2", "exp_m1", "atan", "sinh", "cosh", "tanh", "asinh",
-    "to_radians", "to_degrees",
+    "to_radians", "to_degrees", "erf", "erfc",
 ];
 /// These are smooth above 1.
-const PARTIAL: &[&str] = &["sqrt", "ln", "ln_1p", "log2", "log10", "recip", "acosh", "cbrt"];
+const PARTIAL: &[&str] =
+    &["sqrt", "ln", "ln_1p", "log2", "log10", "recip", "acosh", "cbrt", "gamma", "ln_gamma"];
 #[rustfmt::skip]
 const ROUGH: &[&str] = &[
     "abs", "abs", "sqrt", "sqrt", "signum", "floor", "ceil", "round", "trunc", "fract", "tan",

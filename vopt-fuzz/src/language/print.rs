@@ -76,6 +76,9 @@ impl Display for Expr {
             Self::Cast(counter) => write!(f, "({counter} as f64)"),
             Self::Neg(inner) => write!(f, "(-{inner})"),
             Self::Operator(a, operator, b) => write!(f, "({a} {operator} {b})"),
+            Self::Method(name @ ("erf" | "erfc" | "gamma" | "ln_gamma"), all) => {
+                write!(f, "vopt::special::{name}({})", all[0])
+            }
             Self::Method(name, all) => write!(f, "{}.{name}({})", all[0], joined(&all[1..], ", ")),
             Self::Powi(base, Some(exponent)) => write!(f, "{base}.powi({exponent})"),
             Self::Powi(base, None) => write!(f, "{base}.powi(k)"),

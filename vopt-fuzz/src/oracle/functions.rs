@@ -61,7 +61,7 @@ pub fn side(name: &str, arguments: &[Ball]) -> Option<Result<i64, Gap>> {
         | ("copysign" | "/", [_, x]) => sign(Ok(x.clone())),
         ("asin" | "acos" | "atanh" | "acosh" | "ln_1p", [x]) => sign(x.abs().sub(&1.0.into())),
         ("min" | "max" | "clamp", [x, y, ..]) => sign(x.sub(y)),
-        ("floor" | "ceil" | "trunc" | "fract", [x]) => step(Ok(x.clone())),
+        ("floor" | "ceil" | "trunc" | "fract" | "gamma" | "ln_gamma", [x]) => step(Ok(x.clone())),
         ("round", [x]) => step(x.add(&0.5.into())),
         ("rem_euclid" | "%", [x, y]) => step(x.div(y)),
         ("tan", [x]) => sign(unary("cos", x)),
@@ -76,6 +76,9 @@ fn is_defined(name: &str, x: &Ball) -> Result<bool, Gap> {
         "ln_1p" => x.compare(-1.0)? == Greater,
         "acosh" => x.compare(1.0)? != Less,
         "asin" | "acos" => x.abs().compare(1.0)? != Greater,
+        "gamma" | "ln_gamma" if x.lo <= 0 && x.lo.clone().ceil() <= x.hi => {
+            x.is_exact().then_some(false).ok_or(Gap::Unsure)?
+        }
         "atanh" => x.abs().compare(1.0)? == Less,
         _ => true,
     })
@@ -106,6 +109,11 @@ fn unary(name: &str, x: &Ball) -> Number {
         "tan" => return unary("sin", x)?.div(&unary("cos", x)?),
         // Within so narrow a ball, a peak rises less than the last bit above the ends.
         "sin" | "cos" if x.width() > 1e-42 || x.abs().hi > f64::MAX => return Err(Gap::Unsure),
+        "gamma" | "ln_gamma" if x.width() > 1e-42 => return Err(Gap::Unsure),
+        "gamma" => Float::gamma_round,
+        "ln_gamma" => |x, round| x.ln_abs_gamma_round(round).1,
+        "erf" => Float::erf_round,
+        "erfc" => Float::erfc_round,
         "sin" => Float::sin_round,
         "cos" => Float::cos_round,
         "sqrt" => Float::sqrt_round,

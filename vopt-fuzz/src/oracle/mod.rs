@@ -58,7 +58,7 @@ struct Interpreter<'p> {
     sides: Vec<Result<i64, Gap>>,
 }
 
-fn order(passes: &Passes) -> Vec<usize> {
+pub fn order(passes: &Passes) -> Vec<usize> {
     let all = 0..passes.count;
     match passes.order {
         Order::Forward => all.collect(),

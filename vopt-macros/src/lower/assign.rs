@@ -10,13 +10,16 @@ use syn::{BinOp, Expr, ExprAssign, ExprBinary, Member, UnOp};
 use vopt_graph::Id;
 
 use super::expr::inner;
+use super::hints::member_name;
 use super::index::COORDINATES;
+use super::record::steps_to;
 use super::sites::site;
 use super::value::{Rust, Value};
 use super::witness::Claim;
 use super::{Frozen, Lowering, VarId, integer};
-use crate::parse::mentions;
 use crate::shape::Shape;
+use crate::tag::Tag;
+use crate::tokens::mentions;
 
 pub const ADVANCED: &str = "vopt cannot follow how far this moves a named iterator; call it where \
                             the iterator is made";
@@ -25,6 +28,8 @@ pub const ADVANCED: &str = "vopt cannot follow how far this moves a named iterat
 pub enum Step {
     Index(Value),
     Field(usize),
+    /// A part of a record.
+    Part(usize),
 }
 
 /// A local variable, or a part of one.
@@ -61,6 +66,11 @@ fn widened(shape: &Shape, steps: &[Step], part: &Shape) -> Option<Shape> {
             parts[k] = widened(parts.get(k)?, rest, part)?;
             Some(Shape::Tuple(parts))
         }
+        (&Step::Part(k), Shape::Record(tag, parts)) => {
+            let mut parts = parts.clone();
+            parts[k] = widened(parts.get(k)?, rest, part)?;
+            Some(Shape::Record(tag.clone(), parts))
+        }
         _ => None,
     }
 }
@@ -68,7 +78,9 @@ fn widened(shape: &Shape, steps: &[Step], part: &Shape) -> Option<Shape> {
 /// The shape at the end of `steps`.
 fn shape_at<'s>(shape: &'s Shape, steps: &[Step]) -> &'s Shape {
     steps.iter().fold(shape, |shape, step| match (step, shape) {
-        (Step::Field(k), Shape::Tuple(parts)) => &parts[*k],
+        (Step::Field(k), Shape::Tuple(parts)) | (Step::Part(k), Shape::Record(_, parts)) => {
+            &parts[*k]
+        }
         (_, Shape::Array(element, _)) => element,
         _ => shape,
     })
@@ -87,6 +99,9 @@ fn replaced(whole: &Value, steps: &[Step], part: &Value) -> Option<Value> {
             with(items, k as usize).map(Value::array)
         }
         (&Step::Field(k), Value::Tuple(items)) => Some(Value::Tuple(with(items, k)?.into())),
+        (&Step::Part(k), Value::Record(tag, items)) => {
+            Some(Value::Record(tag.clone(), with(items, k)?.into()))
+        }
         _ => None,
     }
 }
@@ -110,12 +125,25 @@ impl Lowering<'_> {
             Expr::Index(index) => {
                 let (base, at) = (self.target(&index.expr), self.position(&index.index));
                 integer::unify(&at, &Value::index(0));
-                return base
-                    .filter(|_| !at.is_refused())
-                    .map(|base| base.then(Step::Index(self.settle(at))));
+                let (base, at) = (base.filter(|_| !at.is_refused())?, self.settle(at));
+                return Some(match (self.record_at(&base), &at) {
+                    (Some(Tag::Matrix), Value::Tuple(at)) => base
+                        .then(Step::Part(0))
+                        .then(Step::Index(at[1].clone()))
+                        .then(Step::Index(at[0].clone())),
+                    (Some(Tag::Point), _) => base.then(Step::Part(0)).then(Step::Index(at)),
+                    (None, Value::Tuple(at)) => base.then(Step::Index(at[0].clone())),
+                    _ => base.then(Step::Index(at)),
+                });
             }
             Expr::Field(field) => {
                 let base = self.target(&field.base)?;
+                if let Some(steps) = self
+                    .record_at(&base)
+                    .and_then(|tag| steps_to(&tag, &member_name(&field.member)))
+                {
+                    return Some(steps.into_iter().fold(base, |place, step| place.then(step)));
+                }
                 match &field.member {
                     Member::Unnamed(k) => return Some(base.then(Step::Field(k.index as usize))),
                     Member::Named(name) => {
@@ -137,6 +165,26 @@ impl Lowering<'_> {
         None
     }
 
+    /// The kind of the record at a place. Data there is first replaced by a copy in parts.
+    fn record_at(&mut self, place: &Place) -> Option<Tag> {
+        let whole = self.read(place.var);
+        let may_hold = |part: &Value| match part {
+            Value::Rust(rust) => {
+                rust.shape.has_record()
+                    || rust.hint.as_ref().is_some_and(|ty| self.definitions.layout(ty).has_record())
+            }
+            other => matches!(other, Value::Record(..)),
+        };
+        let value = whole.any(&may_hold).then(|| self.read_place(place))?;
+        let was_record = matches!(value, Value::Record(..));
+        let opened = self.opened_by_hint(value);
+        let Value::Record(tag, _) = &opened else { return None };
+        if !was_record {
+            self.write(place, opened.clone());
+        }
+        Some(tag.clone())
+    }
+
     /// Like [`Self::place`], and goes through a mutable reference that is there.
     pub(super) fn target(&mut self, expr: &Expr) -> Option<Place> {
         if let Expr::Reference(reference) = inner(expr) {
@@ -155,7 +203,8 @@ impl Lowering<'_> {
         place.steps.iter().try_fold(&self.state.vars[place.var].value, |whole, step| {
             match (step, whole) {
                 (&Step::Index(Value::Int(k, _)), Value::Array(items, _)) => items.get(k as usize),
-                (&Step::Field(k), Value::Tuple(items)) => items.get(k),
+                (&Step::Field(k), Value::Tuple(items))
+                | (&Step::Part(k), Value::Record(_, items)) => items.get(k),
                 (_, Value::Refused) => Some(whole),
                 _ => None,
             }
@@ -189,13 +238,19 @@ impl Lowering<'_> {
     }
 
     pub(super) fn read_place(&mut self, place: &Place) -> Value {
-        place.steps.iter().fold(self.read(place.var), |whole, step| self.part(whole, step))
+        let whole = self.unfolded(self.read(place.var));
+        place.steps.iter().fold(whole, |whole, step| self.part(whole, step))
     }
 
     pub(super) fn part(&mut self, whole: Value, step: &Step) -> Value {
         match step {
             Step::Index(at) => self.index(whole, at.clone()),
             Step::Field(k) => self.field(whole, &Member::Unnamed((*k).into())),
+            Step::Part(k) => match self.referent(whole) {
+                Value::Record(_, parts) => parts[*k].clone(),
+                Value::Refused => Value::Refused,
+                _ => self.refuse_here("vopt cannot follow this field; copy it into a `let mut`"),
+            },
         }
     }
 
@@ -299,6 +354,7 @@ impl Lowering<'_> {
             return;
         }
         self.note_assignment(place);
+        self.note_data(&value);
         if let (Value::Total(own), true) = (self.read(place.var), place.steps.is_empty())
             && self.state.sums[own.sum].owner == place.var
         {
@@ -310,7 +366,8 @@ impl Lowering<'_> {
             };
         }
         let (mut value, whole) = (self.closed(value), self.read(place.var));
-        self.container_writes += usize::from(whole.is_array() || matches!(whole, Value::Tuple(_)));
+        self.container_writes +=
+            usize::from(whole.is_array() || matches!(whole, Value::Tuple(_) | Value::Record(..)));
         if let Some(ty) = self.declared.get(&place.var).filter(|_| place.steps.is_empty()).cloned()
         {
             value = self.coerce(value, &ty);
@@ -330,6 +387,13 @@ impl Lowering<'_> {
         }
     }
 
+    fn note_data(&mut self, value: &Value) {
+        let is_unknown = |shape: &Shape| matches!(shape, Shape::Data | Shape::Any(_));
+        self.data_writes += usize::from(
+            value.any(&|part| matches!(part, Value::Rust(own) if own.shape.any(&is_unknown))),
+        );
+    }
+
     /// Appends to a `Vec`.
     pub(super) fn push(&mut self, place: &Place, value: Value) {
         if self.is_frozen(place.var) {
@@ -343,6 +407,7 @@ impl Lowering<'_> {
             return;
         }
         let value = self.settle(value);
+        self.note_data(&value);
         if let Value::Array(items, _) = self.read_place(place) {
             let longer = Value::array(items.iter().cloned().chain([value]).collect());
             return self.write(place, longer);
@@ -381,6 +446,7 @@ impl Lowering<'_> {
             Value::Ref(inner) => Value::Ref(self.refreshed(inner).into()),
             Value::Present(inner) => Value::Present(self.refreshed(inner).into()),
             Value::Tuple(items) => Value::Tuple(all(items)),
+            Value::Record(tag, items) => Value::Record(tag.clone(), all(items)),
             Value::Array(items, _) => Value::Array(all(items), None),
             Value::Rust(rust) => {
                 let shape = match self.contents.get(&rust.tokens.to_string()) {
@@ -440,6 +506,10 @@ fn path(name: &TokenStream, steps: &[Step]) -> TokenStream {
             let k = syn::Index::from(*k);
             quote!(#whole.#k)
         }
+        Step::Part(k) => {
+            let k = syn::Index::from(*k);
+            quote!(#whole.__parts.#k)
+        }
     })
 }
 
@@ -447,6 +517,9 @@ fn forget_lengths(shape: &Shape) -> Shape {
     match shape {
         Shape::Array(element, _) => Shape::array(forget_lengths(element)),
         Shape::Tuple(parts) => Shape::Tuple(parts.iter().map(forget_lengths).collect()),
+        Shape::Record(tag, parts) if tag.is_struct() => {
+            Shape::Record(tag.clone(), parts.iter().map(forget_lengths).collect())
+        }
         other => other.clone(),
     }
 }

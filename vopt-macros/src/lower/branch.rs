@@ -11,6 +11,7 @@ use syn::{BinOp, Expr, ExprIf};
 use vopt_graph::Id;
 
 use super::expr::inner;
+use super::record::Sort;
 use super::value::{Number, Plain, Rust, Value};
 use super::{Lowering, State, Var};
 use crate::shape::Shape;
@@ -36,7 +37,9 @@ fn same(a: &Value, b: &Value) -> bool {
         (Value::Flag(a), Value::Flag(b)) => a == b,
         (Value::Int(a, _), Value::Int(b, _)) => a == b,
         (Value::Rust(a), Value::Rust(b)) => a.tokens.to_string() == b.tokens.to_string(),
-        (Value::Tuple(a), Value::Tuple(b)) | (Value::Array(a, _), Value::Array(b, _)) => all(a, b),
+        (Value::Tuple(a), Value::Tuple(b))
+        | (Value::Array(a, _), Value::Array(b, _))
+        | (Value::Record(_, a), Value::Record(_, b)) => all(a, b),
         (Value::Ref(a), Value::Ref(b)) => same(a, b),
         (Value::Place(a), Value::Place(b)) => Rc::ptr_eq(a, b),
         _ => false,
@@ -61,16 +64,15 @@ impl Lowering<'_> {
         match inner(condition) {
             Expr::Let(binding) => {
                 let value = self.expr(&binding.expr);
-                let Some((tokens, shape)) = self.scrutinee(&binding.expr, value) else {
-                    self.scoped(|this| {
-                        (this.bind_nothing(&binding.pat, &Value::Refused), yes(this))
-                    });
-                    return Value::Refused;
+                let (hint, Some((tokens, shape))) = (value.hint(), self.scrutinee(&value)) else {
+                    let value = self.settle(value);
+                    return self.if_matches((&binding.pat, None), &value, yes, no);
                 };
                 self.before_fork();
                 let mut pattern = TokenStream::new();
                 let matched = self.arm(|this| {
                     pattern = this.data_pattern(&binding.pat, &shape, true);
+                    this.hint_names(&binding.pat, &hint);
                     yes(this)
                 });
                 let arms = vec![matched, self.arm(no)];
@@ -94,7 +96,7 @@ impl Lowering<'_> {
 
     /// Whether this is `data && variables`, or has a `let` on one side.
     fn guards_variables(&mut self, both: &syn::ExprBinary) -> bool {
-        if crate::parse::mentions(both, "let") {
+        if crate::tokens::mentions(both, "let") {
             return true;
         }
         let start = self.checkpoint();
@@ -247,7 +249,7 @@ impl Lowering<'_> {
         let condition = truth.node;
         let outcome = self.suspend_return();
         let before = self.state.vars.clone();
-        let count = before.len();
+        let (count, data_writes) = (before.len(), self.data_writes);
         let run = |this: &mut Self, guard: Id, side: Side<'_>| {
             this.guards.push((guard, count));
             let value = this.scoped(|this| side(this));
@@ -280,7 +282,11 @@ impl Lowering<'_> {
                     self.set(var, Value::Rust(Rust { shape, ..x.clone() }), true);
                 }
                 _ => {
+                    // A returned value is set without an assignment.
+                    let is_result = self.frames.iter().any(|frame| frame.result == var);
+                    self.has_same_data = self.data_writes == data_writes && !is_result;
                     let value = self.select(condition, a.value, b.value);
+                    self.has_same_data = false;
                     let value = self.settle(value);
                     self.set(var, value, false);
                 }
@@ -310,7 +316,7 @@ impl Lowering<'_> {
         if let Some(truth) = self.graph.constant(condition) {
             return if truth > 0.0 { yes } else { no };
         }
-        match (yes, no) {
+        match (self.unfolded(yes), self.unfolded(no)) {
             (Value::Refused, _) | (_, Value::Refused) => Value::Refused,
             (Value::Unset, other) | (other, Value::Unset) => other,
             (yes @ (Value::Int(..) | Value::Flag(_) | Value::Place(_)), no) if same(&yes, &no) => {
@@ -319,6 +325,44 @@ impl Lowering<'_> {
             (yes @ Value::Ref(_), no) | (yes, no @ Value::Ref(_)) => {
                 let (yes, no) = (self.referent(yes), self.referent(no));
                 self.select(condition, yes, no).borrowed()
+            }
+            (Value::Record(tag, a), Value::Record(other, b)) if tag == other => {
+                let part = |(a, b): (&Value, &Value)| match (a, b) {
+                    // A field that neither side has changed may be of any type.
+                    (Value::Rust(own), _) if !own.shape.varies() && same(a, b) => a.clone(),
+                    _ if self.has_same_data && a.is_opaque() && b.is_opaque() => a.clone(),
+                    (Value::Rust(_), _) | (_, Value::Rust(_)) if a.is_int() && b.is_int() => {
+                        let (first, second) = (a.plain(), b.plain());
+                        self.emit(quote!(__cx.same_integer(#first, #second);));
+                        a.clone()
+                    }
+                    _ => self.select(condition, a.clone(), b.clone()),
+                };
+                Value::Record(tag, a.iter().zip(b.iter()).map(part).collect())
+            }
+            (yes @ Value::Record(..), no) | (yes, no @ Value::Record(..)) => {
+                let shape =
+                    self.shape_of(&yes).zip(self.shape_of(&no)).and_then(|(a, b)| a.join(&b));
+                let Some(shape) = shape else { return self.refuse_to_store() };
+                let [yes, no] = [yes, no].map(|side| {
+                    if matches!((&side, &shape), (Value::Record(..), Shape::Record(..))) {
+                        return side;
+                    }
+                    let stored = self.store(&[(side, shape.clone())]).remove(0);
+                    let name = self.named(stored);
+                    self.wrap(Rust::new(name, shape.clone()))
+                });
+                self.select(condition, yes, no)
+            }
+            (yes, no)
+                if self.sort_of(&yes) != Sort::Number && !yes.is_array() && !no.is_array() =>
+            {
+                let (yes, no) = (self.opened_by_hint(yes), self.opened_by_hint(no));
+                if yes.has_shape(&Shape::Matrix) {
+                    self.refuse_to_store()
+                } else {
+                    self.select(condition, yes, no)
+                }
             }
             (yes, no) if yes.is_int() || no.is_int() => {
                 self.refuse_here("an integer cannot depend on the variables; make it an `f64`")

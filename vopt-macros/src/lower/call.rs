@@ -2,19 +2,19 @@
 
 use std::rc::Rc;
 
-use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, ExprCall, ExprPath, GenericArgument, Path, PathArguments, Type};
+use syn::{Expr, ExprCall, ExprPath, GenericArgument, PathArguments, Type};
 
+use super::Lowering;
+use super::method::listed;
 use super::names::{names_of, owner_of};
 use super::sites::{Site, site};
 use super::value::{Callable, Closure, Range, Rust, Value};
 use super::witness::{Claim, type_name};
-use super::{Callee, Lowering};
 use crate::shape::{Length, Shape, is_integer, sequence, vector_length};
 
-const RECURSION: &str = "recursion cannot be enclosed; write it as a loop";
+pub const RECURSION: &str = "recursion cannot be enclosed; write it as a loop";
 
 /// The full path of the standard function that the macro takes a name for.
 fn standard_function(owner: &str, name: &str) -> Option<String> {
@@ -33,27 +33,25 @@ fn is_vector(owner: &str) -> bool {
     vector_length(owner).is_some() || matches!(owner, "SVector" | "DVector")
 }
 
-fn without_generics(path: &ExprPath) -> Path {
-    let mut bare = path.path.clone();
-    bare.segments.iter_mut().for_each(|segment| segment.arguments = PathArguments::None);
-    bare
-}
-
 impl Lowering<'_> {
-    pub(super) fn call(&mut self, call: &ExprCall) -> Value {
+    /// `ty` is the type of the result, if the source gives it.
+    pub(super) fn call(&mut self, call: &ExprCall, ty: Option<&Type>) -> Value {
+        if let Some(variant) = self.variant(call) {
+            return variant;
+        }
         let function = self.callable(&call.func);
-        let takes_function = crate::parse::mentions(&call.func, "from_fn");
-        let arguments = call
-            .args
-            .iter()
-            .map(|e| if takes_function { self.callable(e) } else { self.next_operand(e) })
-            .collect();
+        let takes_function = crate::tokens::mentions(&call.func, "from_fn");
+        let argument = |(k, argument)| match takes_function && k + 1 == call.args.len() {
+            true => self.callable(argument),
+            false => self.next_operand(argument),
+        };
+        let arguments = call.args.iter().enumerate().map(argument).collect();
         self.span = call.func.span();
         let Value::Callable(Callable::Path(path)) = &function else {
             return self.apply(&function, arguments);
         };
-        let value = self.call_path(path, site(&call.attrs), arguments);
-        if value.is_array() {
+        let value = self.call_path(path, site(&call.attrs), ty, arguments);
+        if value.is_array() || matches!(value, Value::Record(..)) {
             self.claim_result(site(&call.attrs), &value);
         }
         value
@@ -63,7 +61,7 @@ impl Lowering<'_> {
         match self.referent(function.clone()) {
             Value::Callable(Callable::Closure(closure)) => self.inline(&closure, arguments),
             Value::Callable(Callable::Builtin(builtin)) => builtin(self, arguments),
-            Value::Callable(Callable::Path(path)) => self.call_path(&path, None, arguments),
+            Value::Callable(Callable::Path(path)) => self.call_path(&path, None, None, arguments),
             Value::Refused => Value::Refused,
             _ => self.refuse_here(
                 "vopt cannot see the code that this calls; call a closure or a `#[function]` by \
@@ -92,7 +90,13 @@ impl Lowering<'_> {
         value
     }
 
-    fn call_path(&mut self, path: &ExprPath, call: Site, arguments: Vec<Value>) -> Value {
+    fn call_path(
+        &mut self,
+        path: &ExprPath,
+        call: Site,
+        ty: Option<&Type>,
+        arguments: Vec<Value>,
+    ) -> Value {
         let names = names_of(path);
         let (name, module) = names.split_last().expect("a path has a name");
         let owner = owner_of(module);
@@ -100,7 +104,31 @@ impl Lowering<'_> {
         if arguments.iter().any(Value::is_refused) {
             return Value::Refused;
         }
+        if owner == "new" && site(&path.attrs).is_none() {
+            return self.formula_record(name, arguments);
+        }
+        if let (Some(special), [_]) = (self.special_function(path), &arguments[..]) {
+            let standard = format!("{}::special::{special}", crate::emit::crate_path());
+            self.claim(site(&path.attrs), Claim::Function(standard));
+            return self.float_method(&special, arguments);
+        }
         let is_vector = is_vector(owner);
+        let has_matrix =
+            arguments.iter().any(|own| own.any(&|part| matches!(part, Value::Record(..))));
+        let is_older = is_vector
+            && !has_matrix
+            && listed("new from from_column_slice from_row_slice from_vec zeros", name);
+        if !module.is_empty()
+            && let Some(value) = self.call_associated(path, &arguments)
+        {
+            return value;
+        }
+        if !is_older
+            && !module.is_empty()
+            && let Some(value) = self.algebra_function(path, ty, &arguments)
+        {
+            return value;
+        }
         if let Some(standard) = standard_function(owner, name) {
             self.claim(site(&path.attrs), Claim::Function(standard));
         }
@@ -125,13 +153,16 @@ impl Lowering<'_> {
                 self.swap([a, b]);
                 Value::unit()
             }
-            (_, "new", _) if is_vector => Value::array(arguments),
+            (_, "new", _) if is_older => Value::array(arguments),
             (_, "from" | "from_column_slice" | "from_row_slice" | "from_vec", [array])
-                if is_vector =>
+                if is_older =>
             {
                 let array = match self.referent(array.clone()) {
                     Value::Rust(Rust { tokens, shape: Shape::Data, .. }) if name == "from" => {
-                        let items = quote_spanned!(self.span=> { let __data = &#tokens; __w::converted(__data) });
+                        let items = quote_spanned!(self.span=> {
+                            let __data = &#tokens;
+                            __w::converted(__data)
+                        });
                         let items = self.named(items);
                         Value::rust(quote!((*#items)), Shape::array(Shape::Data))
                     }
@@ -141,7 +172,7 @@ impl Lowering<'_> {
                     if name == "from_column_slice" { self.front(path, call, array) } else { array };
                 self.settle(array)
             }
-            (_, "zeros", _) if is_vector => self.zero_vector(path, arguments.first()),
+            (_, "zeros", _) if is_older => self.zero_vector(path, arguments.first()),
             (_, "from", [value]) if is_integer(owner) && value.plain().is_some() => {
                 let value = value.plain();
                 Value::rust(quote!(#path(#value)), Shape::Int)
@@ -157,14 +188,13 @@ impl Lowering<'_> {
                 self.method(first, method, None, rest.to_vec(), None)
                     .unwrap_or_else(|| self.unmarked(path))
             }
-            _ if module.is_empty() && *method == self.function.item.sig.ident => {
+            _ if module.is_empty()
+                && *method == self.function.item.sig.ident
+                && self.function.owner.is_none() =>
+            {
                 self.refuse(path, RECURSION)
             }
-            _ if name.starts_with(char::is_uppercase) => self.refuse(
-                path,
-                "an enum or a struct cannot be built here, since it cannot hold intervals; use a \
-                 tuple or an array",
-            ),
+            _ if name.starts_with(char::is_uppercase) => self.tuple_struct(path, call, arguments),
             _ if owner.starts_with(char::is_uppercase) || path.qself.is_some() => {
                 self.unmarked(path)
             }
@@ -248,13 +278,13 @@ impl Lowering<'_> {
         {
             self.expected_length = Some(self.position(&length));
         }
-        let value = self.call(call);
+        let value = self.call(call, Some(ty));
         self.expected_length = None;
         value
     }
 
     /// The values of the const generics that a path spells.
-    fn generics(&mut self, path: &ExprPath) -> Vec<Value> {
+    pub(super) fn generics(&mut self, path: &ExprPath) -> Vec<Value> {
         let Some(PathArguments::AngleBracketed(list)) =
             path.path.segments.last().map(|last| &last.arguments)
         else {
@@ -271,56 +301,5 @@ impl Lowering<'_> {
             _ => None,
         };
         list.args.iter().filter_map(value).collect()
-    }
-
-    fn call_marked(&mut self, path: &ExprPath, arguments: Vec<Value>) -> Value {
-        let generics: Vec<_> = self.generics(path).iter().map(Value::plain).collect();
-        if let Some(PathArguments::AngleBracketed(list)) =
-            path.path.segments.last().map(|last| &last.arguments)
-            && list
-                .args
-                .iter()
-                .take(generics.len())
-                .any(|own| matches!(own, GenericArgument::Type(Type::Infer(_))))
-        {
-            return self.refuse(list, "vopt must see these const generics; write a value for `_`");
-        }
-        let callee = without_generics(path);
-        let (mut varying, mut to_store, mut passed) =
-            (0u64, Vec::new(), Vec::<Option<TokenStream>>::new());
-        for (k, argument) in arguments.into_iter().enumerate() {
-            if let Value::Place(_) = argument {
-                return self.refuse(
-                    path,
-                    "a `#[function]` cannot change its arguments; return the new value",
-                );
-            }
-            let argument = self.referent(argument);
-            varying |= u64::from(self.varies(&argument)) << k.min(63);
-            passed.push(match argument {
-                Value::Rust(Rust { tokens, enclosed: None, .. })
-                | Value::Array(_, Some(Rust { tokens, .. })) => Some(tokens),
-                argument => {
-                    let Some(shape) = self.shape_to_store(&argument) else { return Value::Refused };
-                    to_store.push((argument, shape));
-                    None
-                }
-            });
-        }
-        let mut stored = self.store(&to_store).into_iter();
-        let passed = passed.into_iter().map(|ready| ready.or_else(|| stored.next()));
-        // With the span of the call, `__cx` would be looked up among the user's names.
-        let arguments = quote!(__cx, &[#(#generics as i128),*], #varying, #(&#passed),*);
-        let mut call = quote_spanned!(path.span()=> <#callee>::__call(#arguments));
-        if self.is_guarded() || self.is_speculative {
-            call = quote!(__cx.guarded(|| #call));
-        }
-        let is_known = |known: &Callee| {
-            known.path.to_token_stream().to_string() == quote!(#callee).to_string()
-        };
-        if !self.callees.iter().any(is_known) {
-            self.callees.push(Callee { path: callee, generics: generics.len() });
-        }
-        Value::rust(self.named(call), Shape::Any(varying != 0))
     }
 }

@@ -1,9 +1,9 @@
 //! What a closure captures.
 //!
 //! A closure is inlined, and reads a variable when it is called. That is right if it borrows the
-//! variable, since nothing else can then assign to it. But even without `move`, it may own the value,
-//! or borrow only what a reference points to. An assignment from outside shows just that, and the
-//! closure then keeps the value from when it was made.
+//! variable, since nothing else can then assign to it. But even without `move`, it may own the
+//! value, or borrow only what a reference points to. An assignment from outside shows just that,
+//! and the closure then keeps the value from when it was made.
 
 use std::collections::HashMap;
 
@@ -13,7 +13,7 @@ use super::assign::{Place, Step};
 use super::names::Scope;
 use super::value::Value;
 use super::{Lowering, VarId};
-use crate::parse::mentions;
+use crate::tokens::mentions;
 
 const REASSIGNED: &str = "this is assigned again after the closure has captured it; give the new \
                           value a name of its own";
@@ -37,7 +37,7 @@ impl Captures {
 }
 
 fn can_be_moved(value: &Value) -> bool {
-    value.any(&|part| part.is_array() || matches!(part, Value::Place(_)))
+    value.any(&|part| part.is_array() || matches!(part, Value::Place(_) | Value::Record(..)))
 }
 
 impl Lowering<'_> {
@@ -65,7 +65,7 @@ impl Lowering<'_> {
         let time = self.next();
         self.captures.latest.push((time, place.var));
         // An element is never captured apart from its array.
-        if place.steps.iter().all(|step| matches!(step, Step::Field(_))) {
+        if place.steps.iter().all(|step| matches!(step, Step::Field(_) | Step::Part(_))) {
             let running = self.inlined.iter().map(|closure| closure.time).collect();
             self.captures.assignments.entry(place.var).or_default().push((time, running));
         }
@@ -85,13 +85,14 @@ impl Lowering<'_> {
 
     /// The value of a variable that the source names.
     pub(super) fn read_by_name(&mut self, var: VarId) -> Value {
-        match self.captured(var) {
+        let value = match self.captured(var) {
             Some((value, assigns)) if value.is_live() || assigns && can_be_moved(&value) => {
                 self.refuse_here(REASSIGNED)
             }
             Some((value, false)) if !matches!(value, Value::Total(_)) => value,
             _ => self.read(var),
-        }
+        };
+        self.unfolded(value)
     }
 
     /// Whether a variable that the source names is the one that a change reaches.

@@ -9,6 +9,7 @@ use super::iter::Iter;
 use super::operator::{plus, times};
 use super::value::Value;
 use crate::shape::{Shape, sequence};
+use crate::tag::Tag;
 
 impl Lowering<'_> {
     pub(super) fn fold(
@@ -50,6 +51,25 @@ impl Lowering<'_> {
         let start = match ty.map(|ty| (ty, Shape::of(ty))) {
             Some((ty, Shape::Int)) => self.ascribe(Value::Int(unit, Default::default()), ty),
             Some((ty, Shape::Array(..))) if is_sum && sequence(ty).is_some() => self.zeros(ty),
+            Some((ty, Shape::Data | Shape::Matrix))
+                if self.definitions.layout(ty) != Shape::Float =>
+            {
+                match (self.definitions.layout(ty), is_sum) {
+                    (Shape::Record(Tag::Complex, _), _) => Value::Record(
+                        Tag::Complex,
+                        [unit as f64, 0.0].map(|part| self.exact(part)).into(),
+                    ),
+                    (Shape::Record(Tag::Matrix, _) | Shape::Array(..), _) => {
+                        let (ty, name) = (
+                            self.definitions.expanded(ty),
+                            if is_sum { "zeros" } else { "identity" },
+                        );
+                        self.matrix_constructor(&ty, name, &[])
+                            .unwrap_or_else(|| self.exact(unit as f64))
+                    }
+                    _ => self.exact(unit as f64),
+                }
+            }
             _ => Value::Number(self.literal(Literal::exact(unit as f64))),
         };
         self.fold(iter, start, &|this, total, item| this.operate(op, total, item))
@@ -79,6 +99,17 @@ impl Lowering<'_> {
                 let items = self.iterator(items)?;
                 let rest = self.adapt(items, "skip", Value::index(1))?;
                 Value::Present(self.consume(&rest, "fold", &[first, step.clone()], ty)?.into())
+            }
+            ("min_by" | "max_by", [compare]) => {
+                let (is_least, compare) = (name == "min_by", compare.clone());
+                let step = Value::builtin(move |this, pair| {
+                    this.extreme(is_least, &compare, [pair[0].clone(), pair[1].clone()])
+                });
+                self.consume(iter, "reduce", &[step], None)?
+            }
+            ("last", []) => {
+                let last = Value::builtin(|_, mut pair| pair.remove(1));
+                self.consume(iter, "reduce", &[last], None)?
             }
             ("for_each", [step]) => {
                 self.for_each(iter, &None, true, &mut |this, item| {

@@ -76,7 +76,9 @@ impl Lowering<'_> {
             Expr::Continue(jump) => self.jump(expr, &jump.label, quote!(continue)),
             Expr::Return(jump) => self.early_return(jump),
             Expr::Closure(closure) => self.closure(closure),
-            Expr::Call(call) => self.call(call),
+            Expr::Struct(literal) => self.struct_literal(literal),
+            Expr::Try(question) => self.question_mark(question),
+            Expr::Call(call) => self.call(call, None),
             Expr::MethodCall(call) => self.method_call(call, None),
             Expr::Macro(call) => self.macro_call(call),
             other => self.unsupported(other),
@@ -89,19 +91,11 @@ impl Lowering<'_> {
                 &block.unsafe_token,
                 "vopt cannot follow `unsafe` code; use the safe form, such as `x[i]`",
             ),
-            Expr::Struct(_) => self.refuse(
-                expr,
-                "a struct cannot be built here, since its fields cannot hold intervals; use a \
-                 tuple or an array",
-            ),
             Expr::Break(_) | Expr::Block(_) => self.refuse(
                 expr,
                 "a loop or a labelled block cannot give a value here; assign it to a `let mut` \
                  before the `break`",
             ),
-            Expr::Try(_) => {
-                self.refuse(expr, "`?` cannot be used here; use `match` or `if let` on the data")
-            }
             Expr::Let(_) => {
                 self.refuse(expr, "`let` cannot be part of a longer condition here; nest two `if`s")
             }

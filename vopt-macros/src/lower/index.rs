@@ -6,9 +6,12 @@ use syn::{Expr, ExprIndex, Member};
 
 use super::Lowering;
 use super::expr::inner;
+use super::hints::member_name;
 use super::integer::{self, IntType};
+use super::record::steps_to;
 use super::value::{Range, Rust, Value};
 use crate::shape::Shape;
+use crate::tag::Tag;
 
 /// The fields of nalgebra's vectors.
 pub const COORDINATES: [&str; 6] = ["x", "y", "z", "w", "a", "b"];
@@ -68,6 +71,23 @@ impl Lowering<'_> {
         }
         match (&base, &at) {
             (Value::Refused, _) | (_, Value::Refused) => return Value::Refused,
+            (Value::Record(Tag::Matrix | Tag::Rotation | Tag::Unit, _), Value::Tuple(at)) => {
+                return (self.grid(&base).entry)(self, at[0].clone(), at[1].clone());
+            }
+            (Value::Record(Tag::Matrix, _), _) => return self.grid(&base).at_index(self, at),
+            (Value::Record(Tag::Point | Tag::Unit, parts), _) => {
+                return self.index(parts[0].clone(), at);
+            }
+            (Value::Record(..), _) => {
+                return self.refuse_here("vopt cannot index this type; index one of its fields");
+            }
+            // A vector has one column.
+            (_, Value::Tuple(at))
+                if base.is_array()
+                    || matches!(&base, Value::Rust(own) if matches!(own.shape, Shape::Any(_))) =>
+            {
+                return self.index(base, at[0].clone());
+            }
             (Value::Array(items, _), &Value::Int(k, _)) if (k as usize) < items.len() => {
                 return items[k as usize].clone();
             }
@@ -82,7 +102,7 @@ impl Lowering<'_> {
             return Value::Refused;
         };
         let base = Rust { live: base.live || at.is_live(), ..base };
-        let has_rows = matches!(&base.shape, Shape::Array(row, _) if matches!(**row, Shape::Array(..) | Shape::Ref(_)));
+        let has_rows = matches!(base.elements(), Some((_, Shape::Array(..) | Shape::Ref(_))));
         // Data could also be a range, whose rows would be taken for the elements of one row.
         if has_rows && at.has_shape(&Shape::Data) {
             self.emit(
@@ -108,7 +128,11 @@ impl Lowering<'_> {
             }
             (shape, ..) => base.part(quote_spanned!(self.span=> #tokens[#position]), shape.clone()),
         };
-        self.wrap(part)
+        let hint = self.element_hint(&base.hint).map(|element| match at {
+            Value::Range(_) => std::rc::Rc::new(syn::parse_quote!([#element])),
+            _ => element,
+        });
+        self.wrap(Rust { hint, ..part })
     }
 
     pub(super) fn field(&mut self, base: Value, member: &Member) -> Value {
@@ -118,6 +142,20 @@ impl Lowering<'_> {
         };
         match (self.referent(base), member, coordinate) {
             (Value::Refused, ..) => Value::Refused,
+            (Value::Record(Tag::Matrix, parts), _, Some(k)) => {
+                self.index(Value::Record(Tag::Matrix, parts), Value::index(k))
+            }
+            (ref whole @ Value::Record(ref tag, _), ..) => {
+                match steps_to(tag, &member_name(member)) {
+                    Some(steps) => {
+                        steps.iter().fold(whole.clone(), |whole, step| self.part(whole, step))
+                    }
+                    None => self.refuse(
+                        member,
+                        "vopt knows no such field of this type; use its other fields or methods",
+                    ),
+                }
+            }
             (Value::Tuple(items), Member::Unnamed(k), _) if (k.index as usize) < items.len() => {
                 items[k.index as usize].clone()
             }
@@ -126,7 +164,11 @@ impl Lowering<'_> {
                 let tokens = &rust.tokens;
                 let shape =
                     if rust.shape == Shape::Matrix { Shape::Float } else { rust.shape.clone() };
-                self.wrap(rust.part(quote_spanned!(member.span()=> #tokens.#member), shape))
+                let hint = self.field_hint(&rust.hint, &member_name(member));
+                self.wrap(Rust {
+                    hint,
+                    ..rust.part(quote_spanned!(member.span()=> #tokens.#member), shape)
+                })
             }
             (base @ (Value::Array(..) | Value::Rust(_)), _, Some(k)) => {
                 self.index(base, Value::index(k))

@@ -11,8 +11,9 @@ use syn::Label;
 
 use super::Lowering;
 use super::assign::{Place, Step};
-use super::value::{Range, Rust, Value};
+use super::value::{Hint, Range, Rust, Value};
 use crate::shape::Shape;
+use crate::tag::Tag;
 
 /// The longest sequence that is unrolled.
 pub const MAX_UNROLLED: usize = 8;
@@ -22,9 +23,9 @@ const MAX_COPIES: usize = 36;
 /// How an item of the driver's iterator becomes the item that the plain function sees.
 #[derive(Clone)]
 enum Item {
-    Owned(Shape),
+    Owned(Shape, Hint),
     /// A reference to an element of this shape.
-    Borrowed(Shape),
+    Borrowed(Shape, Hint),
     /// An index into this array.
     Element(Value),
     Pair(Rc<Item>, Rc<Item>),
@@ -57,7 +58,8 @@ impl Iter {
 
     /// The driver's iterator, if it is one that a method of the data has given.
     pub fn of_data(&self) -> Option<&TokenStream> {
-        let is_own = matches!(self.source.item, Item::Owned(Shape::Data)) && self.stages.is_empty();
+        let is_own =
+            matches!(self.source.item, Item::Owned(Shape::Data, _)) && self.stages.is_empty();
         is_own.then_some(&self.source.tokens)
     }
 }
@@ -121,14 +123,14 @@ impl Source {
         };
         Some(Self {
             tokens: Value::Range(range.clone().into()).plain()?,
-            item: Item::Owned(Shape::Int),
+            item: Item::Owned(Shape::Int, None),
             known,
             is_endless: range.end.is_none(),
         })
     }
 
-    fn of_data(tokens: TokenStream) -> Self {
-        Self { tokens, item: Item::Owned(Shape::Data), known: None, is_endless: false }
+    fn of_data(tokens: TokenStream, hint: Hint) -> Self {
+        Self { tokens, item: Item::Owned(Shape::Data, hint), known: None, is_endless: false }
     }
 
     fn indices(length: Value) -> Option<Self> {
@@ -165,6 +167,11 @@ impl Lowering<'_> {
         if let Some(length) = array.length() {
             return Value::index(length);
         }
+        if let Value::Record(..) = self.referent(array.clone()) {
+            return self.refuse_here(
+                "vopt needs an array or a vector here; use a field, a row or a column of this",
+            );
+        }
         let Some(array) = self.resident(array) else { return Value::Refused };
         let sequence = match (&array.shape, array.elements()) {
             (Shape::Array(..), Some((elements, _))) => elements,
@@ -174,8 +181,8 @@ impl Lowering<'_> {
     }
 
     /// An iterator that the driver gets from data, as the plain function does.
-    pub(super) fn data_iterator(tokens: TokenStream) -> Value {
-        Value::Iter(Rc::new(Source::of_data(tokens).into()))
+    pub(super) fn data_iterator(tokens: TokenStream, hint: Hint) -> Value {
+        Value::Iter(Rc::new(Source::of_data(tokens, hint).into()))
     }
 
     /// `0..length`, as an iterator.
@@ -195,9 +202,11 @@ impl Lowering<'_> {
         let array = self.resident(array)?;
         let (tokens, item) = match (&array.shape, array.elements(), &array.tokens) {
             (Shape::Array(..) | Shape::Any(_), Some((elements, shape)), _) => {
-                (quote!(#elements.iter()), Item::Borrowed(shape))
+                (quote!(#elements.iter()), Item::Borrowed(shape, self.element_hint(&array.hint)))
             }
-            (.., tokens) => (quote!(__w::matrix(&#tokens).iter()), Item::Borrowed(Shape::Float)),
+            (.., tokens) => {
+                (quote!(__w::matrix(&#tokens).iter()), Item::Borrowed(Shape::Float, None))
+            }
         };
         Some(Source { tokens, item, known: None, is_endless: false })
     }
@@ -218,13 +227,20 @@ impl Lowering<'_> {
             Value::Range(range) => Source::of_range(&range)?,
             value if value.is_opaque() => {
                 let own = value.owned();
-                Source::of_data(quote!(::core::iter::IntoIterator::into_iter(#own)))
+                Source::of_data(
+                    quote!(::core::iter::IntoIterator::into_iter(#own)),
+                    self.method_hint(&value.hint(), "iter"),
+                )
             }
             Value::Place(_) => self.references(value)?,
-            Value::Ref(_) => {
-                let array = self.referent(value).into_array();
-                self.references(array)?
-            }
+            Value::Ref(_) => match self.referent(value) {
+                matrix @ Value::Record(Tag::Matrix, _) => {
+                    let entries = self.entries(&matrix);
+                    self.references(entries)?
+                }
+                Value::Record(..) => return self.source_of(Value::unit()),
+                array => self.references(array.into_array())?,
+            },
             Value::Array(..) | Value::Rust(_) => {
                 let array = self.settle(value.into_array());
                 self.references(array)?.mapped(dereferencing())
@@ -275,7 +291,7 @@ impl Lowering<'_> {
         Some(
             Source {
                 tokens: quote!(#sequence.#method(#size)),
-                item: Item::Owned(shape),
+                item: Item::Owned(shape, self.method_hint(&array.hint, name)),
                 known: None,
                 is_endless: false,
             }
@@ -358,7 +374,7 @@ impl Lowering<'_> {
             })
         });
         if name == "enumerate" {
-            item = Item::Pair(Item::Owned(Shape::Int).into(), item.into());
+            item = Item::Pair(Item::Owned(Shape::Int, None).into(), item.into());
         }
         let count = if let Value::Unset = argument { None } else { Some(argument.plain()?) };
         Some(Source {
@@ -386,10 +402,12 @@ impl Lowering<'_> {
     /// The driver's item as a value, in the form that `known` lists them.
     fn raw_item(&mut self, item: &Item, tokens: TokenStream) -> Value {
         match item {
-            Item::Owned(shape) => self.wrap(Rust::new(tokens, shape.clone())),
-            Item::Borrowed(shape) => {
-                self.wrap(Rust::new(quote!((*#tokens)), shape.clone())).borrowed()
+            Item::Owned(shape, hint) => {
+                self.wrap(Rust { hint: hint.clone(), ..Rust::new(tokens, shape.clone()) })
             }
+            Item::Borrowed(shape, hint) => self
+                .wrap(Rust { hint: hint.clone(), ..Rust::new(quote!((*#tokens)), shape.clone()) })
+                .borrowed(),
             Item::Element(_) => Value::rust(tokens, Shape::Int),
             Item::Pair(a, b) => {
                 let (first, second) = (self.fresh(), self.fresh());
@@ -419,15 +437,20 @@ impl Lowering<'_> {
 
     /// Calls the closure of an adaptor, which may run in another order than Rust's.
     fn call_pure(&mut self, function: &Value, item: Value) -> Value {
+        self.call_on_items(function, vec![item])
+    }
+
+    /// The same for a closure of several arguments.
+    pub(super) fn call_on_items(&mut self, function: &Value, items: Vec<Value>) -> Value {
         let why = "the closure of an adaptor cannot have effects; use a `for` loop";
         let outer = std::mem::replace(&mut self.in_adaptor, true);
-        let value = self.frozen(why, |this| this.apply(function, vec![item]));
+        let value = self.frozen(why, |this| this.apply(function, items));
         self.in_adaptor = outer;
         value
     }
 
     /// Evaluates closures of adaptors for items that the plain function may not reach.
-    fn speculatively(&mut self, run: impl FnOnce(&mut Self) -> Value) -> Value {
+    pub(super) fn speculatively(&mut self, run: impl FnOnce(&mut Self) -> Value) -> Value {
         let outer = std::mem::replace(&mut self.is_speculative, true);
         let value = run(self);
         self.is_speculative = outer;

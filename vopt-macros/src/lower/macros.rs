@@ -11,6 +11,7 @@ use super::expr::inner;
 use super::sites::{Arguments, macro_name, site};
 use super::value::Value;
 use crate::parse::Kind;
+use crate::tag::Tag;
 
 impl Lowering<'_> {
     pub(super) fn macro_call(&mut self, call: &syn::ExprMacro) -> Value {
@@ -26,6 +27,13 @@ impl Lowering<'_> {
                 self.refuse(call, "`subject_to!` takes one comparison, such as `x + y <= 1.0`")
             }
             ("vec" | "vector" | "dvector", Some(Arguments::List(list))) => self.array(list),
+            ("point", Some(Arguments::List(list))) => {
+                Value::Record(Tag::Point, [self.array(list)].into())
+            }
+            ("matrix", Some(Arguments::Rows(entries, width))) => {
+                let entries = self.all(entries);
+                self.matrix_of_rows(entries.chunks(*width).map(<[_]>::to_vec).collect())
+            }
             ("vec", Some(Arguments::Repeat([element, count]))) => self.repeat(element, count),
             ("assert" | "assert_eq" | "assert_ne", Some(Arguments::Condition(test))) => {
                 self.assert(call, test)

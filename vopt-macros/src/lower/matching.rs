@@ -1,4 +1,4 @@
-//! `match` and `let else`, which test only data.
+//! `match` and `let else`. On data they stay patterns of the driver, and `cases` has the rest.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -10,28 +10,27 @@ use super::value::Value;
 use crate::shape::Shape;
 
 impl Lowering<'_> {
-    /// What a pattern is matched against, and the shape of the names that it binds.
-    pub(super) fn scrutinee(&mut self, expr: &Expr, value: Value) -> Option<(TokenStream, Shape)> {
+    /// What a pattern is matched against, and the shape of the names that it binds, if that is
+    /// data.
+    pub(super) fn scrutinee(&mut self, value: &Value) -> Option<(TokenStream, Shape)> {
         let is_number =
             |part: &Shape| matches!(part, Shape::Float | Shape::Real(_) | Shape::Truth(_));
-        match (self.shape_of(&value), value.plain()) {
-            _ if value.is_refused() => None,
-            (Some(shape), Some(plain)) if !shape.any(&is_number) => {
-                if shape.any(&|part| matches!(part, Shape::Any(_))) {
-                    let bound = Shape::Any(shape.varies());
-                    return Some((self.store(&[(value, shape)]).remove(0), bound));
-                }
-                Some((plain, if shape == Shape::Int { shape } else { Shape::Data }))
-            }
-            _ => {
-                self.refuse(
-                    expr,
-                    "patterns can test only integers, conditions and enums of the data; use `if` \
-                     with a comparison",
-                );
-                None
-            }
+        let shape =
+            self.shape_of(value).filter(|shape| !shape.any(&is_number) && !shape.has_record())?;
+        let is_computed = |part: &Value| {
+            let is_returned =
+                matches!(part, Value::Rust(own) if matches!(own.shape, Shape::Any(_)));
+            is_returned
+                && self
+                    .likely_shape(part)
+                    .is_some_and(|own| own.any(&|own| matches!(own, Shape::Float | Shape::Bool)))
+        };
+        let plain = value.plain().filter(|_| !value.any(&is_computed))?;
+        if shape.any(&|part| matches!(part, Shape::Any(_))) {
+            let bound = Shape::Any(shape.varies());
+            return Some((self.store(&[(value.clone(), shape)]).remove(0), bound));
         }
+        Some((plain, if shape == Shape::Int { shape } else { Shape::Data }))
     }
 
     pub(super) fn match_arms(&mut self, choice: &ExprMatch) -> Value {
@@ -44,14 +43,16 @@ impl Lowering<'_> {
             let (yes, no) = if flag.value { (first, second) } else { (second, first) };
             return self.choose(value, &|this| this.expr(&yes.body), &|this| this.expr(&no.body));
         }
-        let Some((tokens, shape)) = self.scrutinee(&choice.expr, value) else {
-            return Value::Refused;
+        let (hint, Some((tokens, shape))) = (value.hint(), self.scrutinee(&value)) else {
+            let value = self.settle(value);
+            return self.first_match(&choice.arms, &value);
         };
         self.before_fork();
         let (mut heads, mut arms) = (Vec::new(), Vec::new());
         for arm in &choice.arms {
             arms.push(self.arm(|this| {
                 let pattern = this.data_pattern(&arm.pat, &shape, true);
+                this.hint_names(&arm.pat, &hint);
                 let guard = arm.guard.as_ref().map(|(word, guard)| {
                     let before = this.state.clone();
                     let why = "a guard cannot assign; do that in the arm";
@@ -81,10 +82,31 @@ impl Lowering<'_> {
     pub(super) fn let_else(&mut self, pattern: &Pat, value: Value, otherwise: &Expr) -> Value {
         let is_plain = matches!(self.shape_of(&value), Some(Shape::Data | Shape::Int));
         let referent = self.referent(value.clone());
-        if !is_plain && !referent.is_array() {
-            self.bind_nothing(pattern, &value);
-            return Value::unit();
+        let mut slice = pattern;
+        while let Pat::Reference(syn::PatReference { pat, .. })
+        | Pat::Type(syn::PatType { pat, .. }) = slice
+        {
+            slice = pat;
         }
+        let mut is_name = |part: &Pat| match part {
+            Pat::Ident(name) => name.subpat.is_none() && self.is_binding(name, true),
+            _ => matches!(part, Pat::Wild(_)),
+        };
+        let count = match slice {
+            _ if is_plain => None,
+            Pat::Slice(slice) if referent.is_array() && slice.elems.iter().all(&mut is_name) => {
+                Some(slice.elems.len())
+            }
+            _ => {
+                let value = self.settle(value);
+                let outcome =
+                    self.if_matches((pattern, None), &value, &|_| Value::unit(), &|this| {
+                        this.expr(otherwise)
+                    });
+                self.bind(pattern, value);
+                return if matches!(outcome, Value::Unset) { outcome } else { Value::unit() };
+            }
+        };
         self.before_fork();
         let Arm { out, state, .. } = self.arm(|this| this.expr(otherwise));
         if !state.left {
@@ -94,31 +116,14 @@ impl Lowering<'_> {
                  `if`",
             );
         }
-        match (pattern, value.plain()) {
-            (_, Some(tokens)) if is_plain => {
-                let pattern = self.data_pattern(pattern, &Shape::Data, true);
-                self.emit(quote!(let #pattern = #tokens else { #out };));
-            }
-            _ => {
-                let mut slice = pattern;
-                while let Pat::Reference(syn::PatReference { pat, .. })
-                | Pat::Type(syn::PatType { pat, .. }) = slice
-                {
-                    slice = pat;
-                }
-                let mut is_name = |part: &Pat| match part {
-                    Pat::Ident(name) => name.subpat.is_none() && self.is_binding(name, true),
-                    _ => matches!(part, Pat::Wild(_)),
-                };
-                match slice {
-                    Pat::Slice(slice) if slice.elems.iter().all(&mut is_name) => {
-                        let (length, count) = (self.length_of(referent).plain(), slice.elems.len());
-                        self.emit(quote!(if #length != #count { #out }));
-                        self.bind(pattern, value);
-                    }
-                    _ => self.bind_nothing(pattern, &value),
-                }
-            }
+        if let Some(count) = count {
+            let length = self.length_of(referent).plain();
+            self.emit(quote!(if #length != #count { #out }));
+            self.bind(pattern, value);
+        } else {
+            let (tokens, renamed) = (value.plain(), self.data_pattern(pattern, &Shape::Data, true));
+            self.hint_names(pattern, &value.hint());
+            self.emit(quote!(let #renamed = #tokens else { #out };));
         }
         Value::unit()
     }

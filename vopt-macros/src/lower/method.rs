@@ -5,11 +5,14 @@ use quote::{quote, quote_spanned};
 use syn::{ExprMethodCall, GenericArgument, Ident, Type};
 
 use super::Lowering;
-use super::assign::{ADVANCED, Step, is_place};
+use super::assign::{ADVANCED, is_place};
+use super::mutate::MUTATING;
+use super::record::Sort;
 use super::sites::{Site, site};
 use super::value::{Rust, Value};
 use super::witness::Claim;
 use crate::shape::Shape;
+use crate::tag::Tag;
 
 /// Methods that integers and doubles both have.
 pub const SHARED: &str = "abs min max clamp signum rem_euclid";
@@ -25,11 +28,14 @@ const GIVE_DATA: &str = "get first last unwrap expect as_ref as_deref as_str as_
                          cloned checked_sub checked_add values keys shape row column clone \
                          to_owned clone_owned";
 
+/// Methods whose last argument is a function.
+const TAKE_FUNCTION: &str = "map flat_map filter fold reduce for_each all any min_by max_by \
+                             zip_map map_or map_or_else and_then is_some_and unwrap_or_else then";
 /// Methods whose result has a type that the compiler infers.
 const INFERRED: &str = "collect sum product into as_ref";
 
 /// The core's class of a method that the macro follows on arrays and vectors.
-fn array_class(name: &str) -> Option<&'static str> {
+pub fn array_class(name: &str) -> Option<&'static str> {
     Some(match name {
         "into" => return None,
         "iter" | "windows" | "chunks" | "chunks_exact" | "first" | "last" => "Reading",
@@ -40,7 +46,7 @@ fn array_class(name: &str) -> Option<&'static str> {
         "into_iter" => "Iterating",
         "map" => "Mapping",
         "iter_mut" | "fill" => "Writing",
-        "swap" => "Swapping",
+        "swap" | "sort_by" | "sort_unstable_by" | "copy_from_slice" => "Swapping",
         "push" => "Growing",
         "into_owned" => "Consuming",
         _ => "Algebra",
@@ -57,6 +63,7 @@ fn class(written: &Value, receiver: &Value, name: &str) -> Option<&'static str> 
         Value::Number(_) | Value::Total(_) => Some("Arithmetic"),
         _ if receiver.is_int() => (!is_copy && !listed(ORDERED, name)).then_some("Arithmetic"),
         _ if receiver.is_array() || receiver.has_shape(&Shape::Matrix) => array_class(name),
+        Value::Record(Tag::Matrix, _) => array_class(name),
         Value::Range(_) if name == "contains" => Some("Containing"),
         Value::Present(_) if !is_copy => Some("Unwrapping"),
         _ if matches!(written, Value::Ref(_)) => None,
@@ -79,22 +86,29 @@ impl Lowering<'_> {
     /// `ty` is the type of the result, if a `let` gives it.
     pub(super) fn method_call(&mut self, call: &ExprMethodCall, ty: Option<&Type>) -> Value {
         let name = call.method.to_string();
-        if matches!(name.as_str(), "push" | "iter_mut" | "swap" | "fill") {
+        if let Some(done) = self.block_assignment(call) {
+            return done;
+        }
+        if listed(MUTATING, &name) {
             return self.mutating_method(call, &name);
         }
         let is_numeric = self.is_float_method(&name, call.args.len());
-        let receiver =
+        let mut receiver =
             if is_numeric { self.expr(&call.receiver) } else { self.receiver(&call.receiver) };
-        let takes_function = matches!(
-            name.as_str(),
-            "map" | "flat_map" | "filter" | "fold" | "reduce" | "for_each" | "all" | "any"
-        );
+        if self.changes_receiver(&receiver, &name) {
+            let why = "the receiver of a method that changes it cannot have effects; name its \
+                       index with `let`";
+            let place = self.frozen(why, |this| this.target(&call.receiver));
+            receiver = place.map_or(Value::Refused, |place| Value::Place(place.into()));
+        }
+        let takes_function = listed(TAKE_FUNCTION, &name);
         let writes = self.container_writes;
         let argument = |(k, argument)| match takes_function && k + 1 == call.args.len() {
             true => self.callable(argument),
             false => self.next_operand(argument),
         };
         let arguments: Vec<_> = call.args.iter().enumerate().map(argument).collect();
+        let arguments = [self.view_size(call), arguments].concat();
         self.span = call.method.span();
         if receiver.is_refused() || arguments.iter().any(Value::is_refused) {
             return Value::Refused;
@@ -154,36 +168,6 @@ impl Lowering<'_> {
         }
     }
 
-    fn mutating_method(&mut self, call: &ExprMethodCall, name: &str) -> Value {
-        let (place, arguments) = (self.target(&call.receiver), self.all(&call.args));
-        let place = place.filter(|place| self.may_borrow(place, &call.receiver));
-        self.span = call.method.span();
-        self.claim_method(site(&call.attrs), array_class(name));
-        let Some(place) = place.filter(|_| !arguments.iter().any(Value::is_refused)) else {
-            return Value::Refused;
-        };
-        match (name, &arguments[..]) {
-            ("push", [value]) => self.push(&place, value.clone()),
-            ("swap", [i, j]) => {
-                let places = [i, j].map(|at| place.then(Step::Index(self.settle(at.clone()))));
-                self.swap(places.each_ref());
-            }
-            ("fill", [value]) => {
-                let whole = self.read_place(&place);
-                let length = self.length_of(whole);
-                let value = self.settle(value.clone());
-                let filled = self.repeated(value, length);
-                self.write(&place, filled);
-            }
-            _ => {
-                return self
-                    .iterator(Value::Place(place.into()))
-                    .map_or(Value::Refused, |iter| Value::Iter(iter.into()));
-            }
-        }
-        Value::unit()
-    }
-
     pub(super) fn method(
         &mut self,
         written: Value,
@@ -198,11 +182,23 @@ impl Lowering<'_> {
         let is_data = receiver.has_shape(&Shape::Data);
         let is_whole =
             receiver.is_int() || arguments.iter().any(Value::is_int) && listed(SHARED, name);
-        if (written.is_opaque()
-            || receiver.has_shape(&Shape::Matrix) && data_shape(name, count).is_some())
+        // The formulas ask matrices of data for sizes that their types may show.
+        let is_formula = site.is_none() && self.sort_of(&receiver) != Sort::Number;
+        if let Some(value) = self.users_method(&written, method, site, &arguments, false) {
+            return Some(value);
+        }
+        if !is_formula
+            && (written.is_opaque()
+                || receiver.has_shape(&Shape::Matrix) && data_shape(name, count).is_some())
             && let Some(value) = self.own_method(&written, method, &arguments, is_whole)
         {
             self.claim_result(site, &value);
+            return Some(value);
+        }
+        if let Some(value) = self
+            .users_method(&written, method, site, &arguments, true)
+            .or_else(|| self.record_method(&written, &receiver, name, site, &arguments))
+        {
             return Some(value);
         }
         // Of these only the method tells what they are.
@@ -221,10 +217,12 @@ impl Lowering<'_> {
         };
         self.claim_method(site, class);
         match (&receiver, name) {
+            (Value::Record(tag, _), "into_owned" | "clone_owned") if *tag != Tag::Matrix => None,
             (_, "clone" | "to_owned" | "into_owned" | "clone_owned") => Some(self.settle(receiver)),
             (_, "into") if ty.is_some_and(|ty| Shape::of(ty) == Shape::Float) => {
                 Some(self.float_of(receiver))
             }
+            (Value::Record(..), _) => None,
             (_, "into") if receiver.is_array() => Some(receiver),
             (Value::Range(_), "contains") => self.range_contains(&receiver, arguments.first()?),
             (Value::Iter(_) | Value::Range(_), _) => {
@@ -259,6 +257,7 @@ impl Lowering<'_> {
                 let (tokens, rust) = (&rust.tokens, rust.clone());
                 let some = |this: &mut Lowering<'_>| {
                     this.wrap(rust.part(quote!(#tokens.unwrap()), Shape::Data))
+                        .with_hint(this.inner_hint(&rust.hint))
                 };
                 Some(self.choose(
                     Value::rust(quote!(#tokens.is_some()), Shape::Bool),
@@ -272,6 +271,11 @@ impl Lowering<'_> {
             (Value::Rust(_) | Value::Array(..), _) => {
                 self.array_method(written, receiver, name, arguments, ty)
             }
+            (Value::Present(order), "unwrap_or")
+                if matches!(**order, Value::Record(Tag::Ordering, _)) =>
+            {
+                Some((**order).clone())
+            }
             (Value::Present(inner), "unwrap" | "expect") => Some((**inner).clone()),
             (Value::Present(inner), "copied" | "cloned") => {
                 Some(Value::Present(self.deref((**inner).clone()).into()))
@@ -280,7 +284,43 @@ impl Lowering<'_> {
         }
     }
 
-    fn claim_method(&mut self, site: Site, class: Option<&'static str>) {
+    /// Calls a method that takes or gives a record, if it is one.
+    fn record_method(
+        &mut self,
+        written: &Value,
+        receiver: &Value,
+        name: &str,
+        site: Site,
+        arguments: &[Value],
+    ) -> Option<Value> {
+        let is_optional = self.sort_of(receiver) == Sort::Record(Tag::Optional)
+            && !(receiver.is_opaque() && name == "unwrap_or");
+        let is_only_optional = receiver.is_opaque()
+            && listed("map_or map_or_else and_then is_some_and unwrap_or_else", name);
+        match (name, arguments) {
+            _ if is_optional || is_only_optional => {
+                self.optional_method(written, name, site, arguments)
+            }
+            ("total_cmp" | "partial_cmp", [other])
+                if !receiver.is_int() && self.sort_of(receiver) == Sort::Number =>
+            {
+                Some(self.comparison(name, site, [receiver.clone(), other.clone()]))
+            }
+            ("then" | "then_some", [item]) if receiver.is_logical() => {
+                self.claim(site, Claim::Method("Deciding"));
+                let present = |this: &mut Lowering<'_>| {
+                    Value::optional(
+                        Value::Flag(true),
+                        if name == "then" { this.apply(item, Vec::new()) } else { item.clone() },
+                    )
+                };
+                Some(self.choose(receiver.clone(), &present, &|_| Value::absent()))
+            }
+            _ => self.algebra_method(receiver, name, site, arguments),
+        }
+    }
+
+    pub(super) fn claim_method(&mut self, site: Site, class: Option<&'static str>) {
         class.into_iter().for_each(|class| self.claim(site, Claim::Method(class)));
     }
 
@@ -294,18 +334,19 @@ impl Lowering<'_> {
     ) -> Option<Value> {
         let name = method.to_string();
         let tokens = if name.starts_with("into_") { receiver.owned() } else { receiver.plain() }?;
+        let hint = self.method_hint(&receiver.hint(), &name);
         let data = Rust { live: receiver.is_live(), ..Rust::new(tokens, Shape::Data) };
         let shape = match name.as_str() {
             "iter" | "into_iter" | "windows" | "chunks" | "chunks_exact" => {
                 let arguments = arguments.iter().map(Value::plain).collect::<Option<Vec<_>>>()?;
                 let tokens = &data.tokens;
-                return Some(Self::data_iterator(quote!(#tokens.#method(#(#arguments),*))));
+                return Some(Self::data_iterator(quote!(#tokens.#method(#(#arguments),*)), hint));
             }
             "into_owned" => Shape::Data,
             _ if is_whole => Shape::Int,
             _ => data_shape(&name, arguments.len())?,
         };
-        self.data_method(&data, method, arguments, shape)
+        Some(self.data_method(&data, method, arguments, shape)?.with_hint(hint))
     }
 
     /// Makes the compiler check that an iterator of the data has no method of its own by this name.
@@ -317,12 +358,14 @@ impl Lowering<'_> {
             "flat_map" => quote!(|_| [()]),
             "fold" => quote!((), |_, _| ()),
             "reduce" => quote!(|__a, _| __a),
+            "min_by" | "max_by" => quote!(|_, _| ::core::cmp::Ordering::Equal),
             "skip" | "take" | "step_by" => quote!(1),
             "zip" => quote!([()]),
             "chain" => quote!([]),
             _ => quote!(),
         };
-        // Only the trait's methods can make its adaptors, and a method of one's own is rarely so general.
+        // Only the trait's methods can make its adaptors, and a method of one's own is rarely so
+        // general.
         let own = quote_spanned!(self.span=> #iter.#method(#arguments));
         let check = match name {
             "sum" | "product" | "collect" => quote!(let _: __w::Total = #own;),
@@ -337,7 +380,7 @@ impl Lowering<'_> {
         self.emit(quote!(if false { loop {} #check }));
     }
 
-    fn range_contains(&mut self, range: &Value, item: &Value) -> Option<Value> {
+    pub(super) fn range_contains(&mut self, range: &Value, item: &Value) -> Option<Value> {
         let Value::Range(range) = range else { return None };
         let item = self.referent(item.clone());
         let below = if range.inclusive { syn::parse_quote!(<=) } else { syn::parse_quote!(<) };

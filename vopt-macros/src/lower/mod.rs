@@ -5,23 +5,35 @@
 //! as large as they can be. Everything else is written to the driver as Rust, in which each name
 //! is fresh, so that closures and blocks can be inlined.
 
+mod algebra;
 mod assign;
 mod blocks;
 mod branch;
 mod call;
 mod capture;
+mod cases;
 mod consume;
+mod convert;
 mod expr;
+mod formulas;
+mod hints;
 mod index;
 mod integer;
 mod iter;
+mod lookalikes;
 mod macros;
+mod marked;
 mod matching;
+mod matrix;
 mod method;
+mod mutate;
 mod names;
 mod number;
 mod operator;
+mod optional;
+mod order;
 mod pattern;
+mod record;
 mod region;
 mod returns;
 mod sites;
@@ -39,16 +51,18 @@ use std::rc::Rc;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
-use syn::{Error, Ident, Path, Stmt};
+use syn::{Error, Ident, Stmt};
 use vopt_graph::{Block, Graph, Id};
 
 use crate::block::MAX_STEPS;
 use crate::definitions::Definitions;
 use crate::parse::{Function, Kind};
-use crate::shape::{Shape, bare};
+use crate::shape::{Shape, bare, referent};
 use crate::source::Source;
 use blocks::Role;
 use capture::Captures;
+pub use convert::placeholder;
+pub use marked::{Callee, way_name};
 use names::Scope;
 use region::Region;
 use returns::Frame;
@@ -73,14 +87,6 @@ pub struct Driver {
     pub blocks: TokenStream,
     pub body: TokenStream,
     pub callees: Vec<Callee>,
-}
-
-/// A marked function that is called.
-#[derive(Clone)]
-pub struct Callee {
-    pub path: Path,
-    /// How many const generics the call spells.
-    pub generics: usize,
 }
 
 /// The index of a local variable.
@@ -172,6 +178,10 @@ struct Lowering<'f> {
     contents: HashMap<String, Shape>,
     /// How often an array or a tuple has been assigned to.
     container_writes: usize,
+    /// How often a value of no known type has been assigned.
+    data_writes: usize,
+    /// Whether the records that are being chosen between have the same fields of no known type.
+    has_same_data: bool,
     /// How many copies of the current code unrolling makes.
     copies: usize,
     /// Changes whenever an array of the driver may have changed.
@@ -184,6 +194,10 @@ struct Lowering<'f> {
     imports: TokenStream,
     callees: Vec<Callee>,
     errors: Vec<Error>,
+    /// Where the arguments are kept that the function takes by `&mut`.
+    changed: Vec<assign::Place>,
+    /// Whether the function makes `Option`s. Otherwise a `None` in it is data like any other.
+    has_options: bool,
     /// Whether the function was refused before its body was read.
     is_refused: bool,
 }
@@ -276,9 +290,15 @@ impl Lowering<'_> {
                     Origin::Passed,
                 ))
             } else {
-                self.wrap(Rust::new(quote!((*#name)), argument.shape.clone()))
+                let hint = Some(function.named_type(referent(&argument.ty)).into());
+                self.wrap(Rust { hint, ..Rust::new(quote!((*#name)), argument.shape.clone()) })
             };
             let mut ty = bare(&argument.ty);
+            if function.changed().contains(&index) {
+                let place = assign::Place { var: self.hidden_var(value), steps: Vec::new() };
+                self.changed.push(place.clone());
+                (value, ty) = (Value::Place(place.into()), referent(ty));
+            }
             while let syn::Type::Reference(reference) = ty {
                 (value, ty) = (value.borrowed(), bare(&reference.elem));
             }
@@ -293,9 +313,12 @@ impl Lowering<'_> {
 
     /// Emits the body, and returns the expression for its result.
     fn body(&mut self) -> TokenStream {
-        let Function { item, result, kind, .. } = self.function;
+        let Function { item, kind, .. } = self.function;
         self.bind_arguments();
-        let value = self.function_body(&item.block, &mut |this| this.block(&item.block));
+        let value = self.function_body(&item.block, &mut |this| {
+            let value = this.block(&item.block);
+            this.with_changes(value)
+        });
         self.span = item.sig.ident.span();
         if self.state.left {
             return quote!(::core::unreachable!());
@@ -303,19 +326,19 @@ impl Lowering<'_> {
         if let (Value::Number(number), Kind::Objective | Kind::Function) = (&value, kind) {
             self.hold_as_sum(number.node);
         }
-        let stored = self.store(&[(value, result.clone())]).remove(0);
+        let stored = self.store(&[(value, self.function.outcome())]).remove(0);
         self.flush_rows();
         stored
     }
 }
 
-pub fn lower(function: &mut Function, errors: &mut Vec<Error>) -> Driver {
+pub fn lower(function: &Function, definitions: &Definitions, errors: &mut Vec<Error>) -> Driver {
+    let function = &mut function.clone();
     let sites = Sites::of(&mut function.item.block);
-    let definitions = Definitions::current();
     let mut this = Lowering {
         function,
         source: Source::current(),
-        definitions: &definitions,
+        definitions,
         sites,
         claims: Vec::new(),
         captures: Captures::default(),
@@ -337,6 +360,8 @@ pub fn lower(function: &mut Function, errors: &mut Vec<Error>) -> Driver {
         is_speculative: false,
         contents: HashMap::new(),
         container_writes: 0,
+        data_writes: 0,
+        has_same_data: false,
         copies: 1,
         epoch: 0,
         counter: 0,
@@ -346,6 +371,8 @@ pub fn lower(function: &mut Function, errors: &mut Vec<Error>) -> Driver {
         imports: TokenStream::new(),
         callees: Vec::new(),
         errors: Vec::new(),
+        changed: Vec::new(),
+        has_options: optional::has_options(function, definitions),
         is_refused: !errors.is_empty(),
     };
     let result = this.body();
@@ -354,7 +381,7 @@ pub fn lower(function: &mut Function, errors: &mut Vec<Error>) -> Driver {
     let witness = this.errors.is_empty().then(|| this.witness(&function.item.block, &body));
     if this.work > MAX_WORK {
         let why = "this function is too large once its closures are inlined; make them \
-                   `#[function]`s";
+                   `#[function]`s, or build it at run time as a `vopt::Model`";
         this.errors = vec![Error::new(name.span(), why)];
     }
 
@@ -369,7 +396,8 @@ pub fn lower(function: &mut Function, errors: &mut Vec<Error>) -> Driver {
                 span,
                 format!(
                     "this needs over {MAX_STEPS} operations in one piece, with its derivatives; \
-                     use loops, or move parts into `#[function]`s"
+                     use loops, move parts into `#[function]`s, or build it at run time as a \
+                     `vopt::Model`"
                 ),
             )),
         }

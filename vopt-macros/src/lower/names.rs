@@ -9,12 +9,14 @@ use syn::spanned::Spanned;
 use syn::{Expr, ExprPath, Ident};
 use vopt_graph::{Literal, Node};
 
+use super::sites::site;
 use super::value::{Callable, Number, Plain, Rust, Value};
 use super::witness::require_no_item;
 use super::{Lowering, Origin, Var, VarId};
-use crate::parse::mentions;
+use crate::definitions::Sort;
 use crate::shape::{Shape, is_integer};
 use crate::source::Meaning;
+use crate::tokens::mentions;
 
 /// A name, or without one the start of a closure, whose `var` is the time when it was made.
 pub struct Binding {
@@ -84,6 +86,10 @@ impl Scope {
     /// A constant or a function that the body declares.
     pub fn find_item(&self, name: &Ident) -> Option<VarId> {
         self.visible(name).filter(|binding| !binding.is_local).map(|binding| binding.var)
+    }
+
+    pub fn find_local(&self, name: &Ident) -> Option<VarId> {
+        self.visible(name).filter(|binding| binding.is_local).map(|binding| binding.var)
     }
 
     /// The bindings that `keep` gives a variable for.
@@ -183,6 +189,10 @@ impl Lowering<'_> {
             self.require_constant(path, quote!(::core::f64::consts));
             return Value::Number(self.literal(literal));
         }
+        if names == ["None"] && (self.has_options || site(&path.attrs).is_none()) {
+            self.emit(quote!(let _: ::core::option::Option<()> = #path;));
+            return Value::absent();
+        }
         let real = match self.source.meaning(&names) {
             _ if is_container || owner.starts_with(char::is_uppercase) => None,
             Meaning::Standard(literal) => {
@@ -195,7 +205,17 @@ impl Lowering<'_> {
         };
         match real {
             Some(real) => Value::Number(self.input(real, false, false, Origin::Plain)),
-            None => Value::Rust(Rust::new(quote!(#path), Shape::Data)),
+            None => {
+                let mut named = path.path.clone();
+                if let (Some(owner), "Self") = (&self.function.owner, owner) {
+                    named = syn::parse_str(&format!("{}::{name}", quote!(#owner))).unwrap_or(named);
+                }
+                let constant = self.definitions.of_path(Sort::Constant, &named);
+                let complex =
+                    owner.starts_with("Complex").then(|| syn::parse_quote!(nalgebra::Complex<f64>));
+                let hint = constant.and_then(|own| own.constant_type()).or(complex).map(Rc::new);
+                Value::Rust(Rust { hint, ..Rust::new(quote!(#path), Shape::Data) })
+            }
         }
     }
 

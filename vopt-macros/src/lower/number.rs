@@ -7,8 +7,11 @@ use vopt_graph::{Id, Literal, Node, Op};
 use super::value::{Number, Plain, Rust, Value};
 use super::witness::untyped;
 use super::{Lowering, Origin};
-use crate::parse::mentions;
 use crate::shape::Shape;
+use crate::tokens::mentions;
+
+/// The functions of `vopt::special`. They are no methods of `f64`.
+pub const SPECIAL: [&str; 4] = ["erf", "erfc", "gamma", "ln_gamma"];
 
 impl Lowering<'_> {
     /// An input for an expression that must be a double or a `Real`.
@@ -80,6 +83,7 @@ impl Lowering<'_> {
             Value::Truth(truth) => return Value::number(truth.node),
             Value::Int(n, _) => Rust::new(quote!(#n), Shape::Int),
             Value::Rust(rust) => rust,
+            record @ Value::Record(..) => return Value::Number(self.number(record)),
             other => return other,
         };
         let (tokens, origin) = match (rust.enclosed, &rust.shape) {
@@ -142,7 +146,7 @@ impl Lowering<'_> {
             (name, count),
             ("powi", 1) | ("sin_cos" | "is_nan" | "is_finite" | "is_infinite", 0)
         ) || matches!((name, count), ("is_sign_negative" | "is_sign_positive", 0))
-            || self.elementary(name, &vec![any; count + 1]).is_some()
+            || !SPECIAL.contains(&name) && self.elementary(name, &vec![any; count + 1]).is_some()
     }
 
     /// Calls a method for which [`Self::is_float_method`] holds. The first value is `self`.
@@ -173,7 +177,9 @@ impl Lowering<'_> {
                     [x].into_iter().chain(values.map(|v| self.number(v))).collect();
                 let nodes: Vec<_> = numbers.iter().map(|number| number.node).collect();
                 let plains: Vec<_> = numbers.iter().map(|number| &number.plain).collect();
-                let plain = Plain::of(&plains, 1, |parts| quote!(<f64>::#method(#(#parts),*)));
+                let vopt = SPECIAL.contains(&name).then(crate::emit::crate_path);
+                let home = vopt.map_or(quote!(<f64>), |vopt| quote!(#vopt::special));
+                let plain = Plain::of(&plains, 1, |parts| quote!(#home::#method(#(#parts),*)));
                 self.elementary(name, &nodes)
                     .map_or(Value::Refused, |node| Value::Number(Number { node, plain }))
             }
@@ -197,7 +203,7 @@ impl Lowering<'_> {
     }
 }
 
-fn signed_literal(expr: &syn::Expr) -> Option<i32> {
+pub fn signed_literal(expr: &syn::Expr) -> Option<i32> {
     match super::expr::inner(expr) {
         syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(n), .. }) => n.base10_parse().ok(),
         syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_), expr, .. }) => {

@@ -5,6 +5,7 @@ use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
 use vopt_graph::Op;
 
+use super::record::Sort;
 use super::value::{Number, Plain, Rust, Total, Value};
 use super::{Lowering, integer};
 use crate::shape::Shape;
@@ -28,6 +29,10 @@ fn is_comparison(op: BinOp) -> bool {
 
 pub fn plus() -> BinOp {
     BinOp::Add(Default::default())
+}
+
+pub fn minus() -> BinOp {
+    BinOp::Sub(Default::default())
 }
 
 pub fn times() -> BinOp {
@@ -69,7 +74,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn negate(&mut self, value: Value) -> Value {
+    pub(super) fn negate(&mut self, value: Value) -> Value {
         match self.referent(value) {
             Value::Refused => Value::Refused,
             value if value.is_int() => {
@@ -80,6 +85,7 @@ impl Lowering<'_> {
                 vec![value],
                 Value::builtin(|this, mut items| this.negate(items.remove(0))),
             ),
+            value if self.sort_of(&value) != Sort::Number => self.negated_record(value),
             Value::Rust(rust) if rust.shape == Shape::Data => {
                 let (inner, tokens) = (self.enclosure(&rust), &rust.tokens);
                 let enclosed = Some(self.graph.unary(Op::Neg, inner));
@@ -140,7 +146,9 @@ impl Lowering<'_> {
             op,
             BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_)
         );
-        if a.is_int() || b.is_int() {
+        if let Some(value) = is_arithmetic.then(|| self.record_operation(op, &a, &b)).flatten() {
+            value
+        } else if a.is_int() || b.is_int() {
             let (Some(left), Some(right)) = (left, right) else {
                 return self.refuse_here(
                     "this mixes an integer and an `f64`; write `2.0` for `2`, or cast with `as \

@@ -8,8 +8,25 @@ use syn::{Expr, Ident, Pat, PatIdent};
 use super::Lowering;
 use super::assign::Step;
 use super::expr::inner;
+use super::record::Sort;
 use super::value::{Range, Value};
 use crate::shape::Shape;
+use crate::tag::Tag;
+
+pub fn is_rest(pattern: &Pat) -> bool {
+    match pattern {
+        Pat::Ident(binding) => {
+            binding.subpat.as_ref().is_some_and(|sub| matches!(*sub.1, Pat::Rest(_)))
+        }
+        other => matches!(other, Pat::Rest(_)),
+    }
+}
+
+/// Whether it is `Some(..)`, `Ok(..)` or `Err(..)`.
+pub fn is_variant(pattern: &Pat) -> bool {
+    let Pat::TupleStruct(variant) = pattern else { return false };
+    ["Some", "Ok", "Err"].iter().any(|name| variant.path.is_ident(name))
+}
 
 /// Gives the bindings of a pattern fresh names.
 struct Renamer<'a, 'f> {
@@ -137,11 +154,22 @@ impl Lowering<'_> {
                 let value = self.ascribe(value, &typed.ty);
                 self.bind(&typed.pat, value);
             }
+            (Pat::Ident(binding), _) if binding.ident == "None" => {}
+            // Whether these match has been tested before.
+            (Pat::Lit(_) | Pat::Range(_) | Pat::Path(_), _) => {}
+            (Pat::Or(_), _) if !super::cases::has_names(pattern) => {}
             (Pat::Ident(binding), value) => {
                 if let Some((_, inner)) = &binding.subpat {
                     self.bind(inner, value.clone());
                 }
                 self.refuse_ref_mut(binding);
+                // A copy of data is opened before any branch, so that its sides share the other
+                // fields.
+                let is_struct = matches!(self.sort_of(&value), Sort::Record(Tag::Struct(_)));
+                let will_change = binding.mutability.is_some()
+                    && self.sites.changed.contains(&binding.ident.to_string());
+                let value =
+                    if is_struct && will_change { self.opened_by_hint(value) } else { value };
                 let value = self.settle(value);
                 let value = if binding.by_ref.is_some() { value.borrowed() } else { value };
                 self.declare(&binding.ident, value, true);
@@ -156,10 +184,22 @@ impl Lowering<'_> {
             (Pat::Slice(slice), value) if !value.is_opaque() => {
                 self.bind_parts(&slice.elems.iter().collect::<Vec<_>>(), value, false);
             }
+            (Pat::Struct(_) | Pat::TupleStruct(_), value)
+                if !value.is_opaque() || is_variant(pattern) =>
+            {
+                match self.pattern_parts(pattern, &value) {
+                    Some(parts) => {
+                        parts.into_iter().for_each(|(pattern, part)| self.bind(pattern, part))
+                    }
+                    None => self.bind_nothing(pattern, &value),
+                }
+            }
             (_, value) => match value.owned().filter(|_| value.is_opaque()) {
+                Some(_) if !super::cases::has_names(pattern) => {}
                 Some(tokens) => {
-                    let pattern = self.data_pattern(pattern, &Shape::Data, false);
-                    self.emit(quote!(let #pattern = #tokens;));
+                    let renamed = self.data_pattern(pattern, &Shape::Data, false);
+                    self.hint_names(pattern, &value.hint());
+                    self.emit(quote!(let #renamed = #tokens;));
                 }
                 None => self.bind_nothing(pattern, &value),
             },
@@ -171,8 +211,8 @@ impl Lowering<'_> {
         if !matches!(value, Value::Refused | Value::Unset) {
             self.refuse(
                 pattern,
-                "this pattern works only on data; use a tuple or an array pattern, or `if` with a \
-                 comparison",
+                "vopt cannot follow this pattern here; name the parts with `let`, or use `if` \
+                 with a comparison",
             );
         }
         let first = self.state.vars.len();
@@ -187,21 +227,41 @@ impl Lowering<'_> {
     }
 
     fn bind_parts(&mut self, patterns: &[&Pat], value: Value, is_tuple: bool) {
+        self.each_part(patterns, value, is_tuple, &mut |this, pattern, part| {
+            this.bind(pattern, part)
+        });
+    }
+
+    /// The parts of a tuple or an array that the patterns stand for.
+    pub(super) fn sequence_parts<'p>(
+        &mut self,
+        patterns: &[&'p Pat],
+        value: Value,
+        is_tuple: bool,
+    ) -> Vec<(&'p Pat, Value)> {
+        let mut parts = Vec::new();
+        self.each_part(patterns, value, is_tuple, &mut |_, pattern, part| {
+            parts.push((pattern, part))
+        });
+        parts
+    }
+
+    fn each_part<'p>(
+        &mut self,
+        patterns: &[&'p Pat],
+        value: Value,
+        is_tuple: bool,
+        visit: &mut dyn FnMut(&mut Self, &'p Pat, Value),
+    ) {
         let whole = self.referent(value.clone());
-        let is_rest = |pattern: &&Pat| match pattern {
-            Pat::Ident(binding) => {
-                binding.subpat.as_ref().is_some_and(|sub| matches!(*sub.1, Pat::Rest(_)))
-            }
-            other => matches!(other, Pat::Rest(_)),
-        };
-        let rest = patterns.iter().position(is_rest).unwrap_or(patterns.len());
+        let rest = patterns.iter().position(|pattern| is_rest(pattern)).unwrap_or(patterns.len());
         let length =
             if let Value::Tuple(items) = &whole { Some(items.len()) } else { whole.length() };
         for (k, pattern) in patterns.iter().enumerate() {
             let after = patterns.len() - k - 1;
             let step = match (&whole, length) {
                 (Value::Refused | Value::Unset, _) => {
-                    self.bind(pattern, whole.clone());
+                    visit(self, pattern, whole.clone());
                     continue;
                 }
                 _ if matches!(pattern, Pat::Rest(_)) => continue,
@@ -227,7 +287,7 @@ impl Lowering<'_> {
                 Value::Ref(_) if !is_copied => self.part(whole.clone(), &step).borrowed(),
                 _ => self.part(whole.clone(), &step),
             };
-            self.bind(pattern, part);
+            visit(self, pattern, part);
         }
     }
 }

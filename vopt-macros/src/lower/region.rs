@@ -16,8 +16,8 @@ use super::names::hygiene;
 use super::total::OpenSum;
 use super::value::{Plain, Rust, Total, Value};
 use super::{Lowering, MAX_WORK, Origin, VarId};
-use crate::parse::mentions;
 use crate::shape::Shape;
+use crate::tokens::mentions;
 
 /// The most times that a body is evaluated to find its plan.
 const MAX_TRIALS: usize = 24;

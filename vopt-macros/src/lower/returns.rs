@@ -3,23 +3,24 @@
 //! On data, the driver jumps out of a labelled block. On the variables it goes on, and two hidden
 //! variables say where the function has returned already, and with what.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::ExprReturn;
 use syn::spanned::Spanned;
-use vopt_graph::{Id, Literal};
+use vopt_graph::Id;
 
 use super::region::Body;
 use super::value::Value;
 use super::{Lowering, VarId};
-use crate::parse::mentions;
+use crate::tag::Tag;
+use crate::tokens::mentions;
 
 /// A function or a closure with a `return`.
 pub struct Frame {
     pub region: usize,
     /// Whether it has returned, under conditions on the variables, and with what.
     done: VarId,
-    result: VarId,
+    pub result: VarId,
     /// Where a `return` that leaves the driver's block puts the value.
     pub exit: VarId,
     /// Whether the variables from before it outlive it.
@@ -30,10 +31,22 @@ pub struct Frame {
     arms: usize,
 }
 
+/// Whether a `?` follows an expression, unlike the one in `T: ?Sized`.
+fn has_question_mark(tokens: TokenStream) -> bool {
+    let mut is_after_value = false;
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Punct(mark) => std::mem::take(&mut is_after_value) && mark.as_char() == '?',
+        other => {
+            is_after_value = true;
+            matches!(other, TokenTree::Group(group) if has_question_mark(group.stream()))
+        }
+    })
+}
+
 impl Lowering<'_> {
     /// Evaluates the body of a function or a closure, with its early returns.
     pub(super) fn function_body(&mut self, tokens: &impl ToTokens, body: Body<'_>) -> Value {
-        if !mentions(tokens, "return") {
+        if !mentions(tokens, "return") && !has_question_mark(tokens.to_token_stream()) {
             return body(self);
         }
         let (exit, is_closure) = (self.hidden_var(Value::Unset), !self.inlined.is_empty());
@@ -64,6 +77,16 @@ impl Lowering<'_> {
         if matches!(value, Value::Unset) { self.read(exit) } else { value }
     }
 
+    /// A result of the marked function, with the values that its `&mut` arguments have now.
+    pub(super) fn with_changes(&mut self, result: Value) -> Value {
+        if self.changed.is_empty() || !self.inlined.is_empty() || matches!(result, Value::Unset) {
+            return result;
+        }
+        let mut parts = vec![result];
+        parts.extend(self.changed.clone().iter().map(|place| self.read_place(place)));
+        Value::Record(Tag::of_changes(&self.function.changed()), parts.into())
+    }
+
     /// The result of the current function, if it ends here with `value`.
     fn returned(&mut self, value: Value) -> Value {
         let Some(&Frame { done, result, .. }) = self.frames.last() else { return value };
@@ -74,6 +97,7 @@ impl Lowering<'_> {
     pub(super) fn early_return(&mut self, jump: &ExprReturn) -> Value {
         let value = jump.expr.as_ref().map_or(Value::unit(), |expr| self.expr(expr));
         self.span = jump.return_token.span();
+        let value = self.with_changes(value);
         self.return_with(value)
     }
 
@@ -85,8 +109,7 @@ impl Lowering<'_> {
                  give `f64::NAN` to leave these points out",
             );
         };
-        let (result, undefined) = (self.read(frame.result), self.literal(Literal::Undefined));
-        let value = self.select(undefined.node, result.clone(), result);
+        let value = self.undefined_like(self.read(frame.result));
         self.return_with(value)
     }
 

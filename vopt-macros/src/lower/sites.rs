@@ -1,4 +1,5 @@
-//! Numbers the expressions that the macro makes guesses about, so that the witness finds them again.
+//! Numbers the expressions that the macro makes guesses about, so that the witness finds them
+//! again.
 //!
 //! The number is an inner attribute, which clones keep and which is never printed on these kinds of
 //! expression. The arguments of macros are parsed here, once, so that they are numbered too.
@@ -13,7 +14,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{AttrStyle, Attribute, BinOp, Block, Expr, ItemFn, Macro, Pat, Stmt, Token, Type};
 
 use super::operator::compounded;
-use crate::parse::mentions;
+use crate::tokens::mentions;
 
 /// The number of an expression. One that stands in a type, or that the macro has made, has none.
 pub type Site = Option<usize>;
@@ -24,6 +25,8 @@ const PREFIX: &str = "__site";
 #[derive(Clone)]
 pub enum Arguments {
     List(Vec<Expr>),
+    /// The entries of a matrix row by row, and the length of a row.
+    Rows(Vec<Expr>, usize),
     /// An element and a count.
     Repeat([Expr; 2]),
     /// The condition of an assertion, or the `match` that `matches!` stands for.
@@ -37,6 +40,8 @@ pub struct Sites {
     /// The sites whose types the witness cannot share with the driver: those of a generic function,
     /// and of a closure that may have to become a function pointer.
     pub sealed: HashSet<usize>,
+    /// The names of the variables to whose fields something is assigned.
+    pub changed: HashSet<String>,
     is_sealed: bool,
     has_pointers: bool,
 }
@@ -52,6 +57,18 @@ pub fn is_generic(item: &ItemFn) -> bool {
 
 pub fn macro_name(call: &Macro) -> String {
     call.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
+}
+
+/// The variable that a place lies in, if that is in one of its fields.
+fn owner_of_field(place: &Expr) -> Option<String> {
+    match place {
+        Expr::Field(field) => match &*field.base {
+            Expr::Path(path) => Some(path.path.get_ident()?.to_string()),
+            base => owner_of_field(base),
+        },
+        Expr::Index(index) => owner_of_field(&index.expr),
+        _ => None,
+    }
 }
 
 fn parenthesized(expr: Expr) -> Box<Expr> {
@@ -74,6 +91,13 @@ fn as_repeat(input: ParseStream<'_>) -> syn::Result<Arguments> {
     Ok(Arguments::Repeat([element, count]))
 }
 
+fn as_rows(input: ParseStream<'_>) -> syn::Result<Arguments> {
+    let rows = input
+        .parse_terminated(Punctuated::<Expr, Token![,]>::parse_separated_nonempty, Token![;])?;
+    let width = rows.first().ok_or(input.error("a matrix has a row"))?.len();
+    Ok(Arguments::Rows(rows.into_iter().flatten().collect(), width))
+}
+
 fn arguments(call: &Macro) -> Option<Arguments> {
     let list = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated).ok();
     let comparison = |list: Punctuated<Expr, _>, op| {
@@ -83,7 +107,8 @@ fn arguments(call: &Macro) -> Option<Arguments> {
     };
     let condition = match macro_name(call).as_str() {
         "vec" if list.is_none() => return call.parse_body_with(as_repeat).ok(),
-        "vec" | "vector" | "dvector" | "subject_to" => {
+        "matrix" => return call.parse_body_with(as_rows).ok(),
+        "vec" | "vector" | "dvector" | "point" | "subject_to" => {
             return Some(Arguments::List(list?.into_iter().collect()));
         }
         "matches" => call.parse_body_with(as_match).ok(),
@@ -98,7 +123,7 @@ fn arguments(call: &Macro) -> Option<Arguments> {
 impl Arguments {
     pub fn parts(&mut self) -> &mut [Expr] {
         match self {
-            Self::List(parts) => parts,
+            Self::List(parts) | Self::Rows(parts, _) => parts,
             Self::Repeat(parts) => parts,
             Self::Condition(condition) => std::slice::from_mut(condition),
         }
@@ -149,11 +174,14 @@ impl VisitMut for Sites {
                 }
             }
             Expr::Binary(binary) if compounded(binary.op).is_some() => {
+                self.changed.extend(owner_of_field(&binary.left));
                 self.number(&mut binary.attrs);
             }
+            Expr::Assign(assign) => self.changed.extend(owner_of_field(&assign.left)),
             Expr::Lit(syn::ExprLit { attrs, .. })
             | Expr::Path(syn::ExprPath { attrs, .. })
             | Expr::Call(syn::ExprCall { attrs, .. })
+            | Expr::Struct(syn::ExprStruct { attrs, .. })
             | Expr::MethodCall(syn::ExprMethodCall { attrs, .. }) => _ = self.number(attrs),
             _ => {}
         }

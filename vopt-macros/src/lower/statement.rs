@@ -6,7 +6,8 @@ use syn::{Block, Expr, FnArg, Item, ItemFn, Local, Pat, ReturnType, Stmt, Type};
 use super::Lowering;
 use super::method::listed;
 use super::value::{Callable, Closure, Value};
-use crate::parse::{ASYNC, mentions};
+use crate::parse::ASYNC;
+use crate::tokens::mentions;
 
 fn written(output: &ReturnType) -> Option<&Type> {
     if let ReturnType::Type(_, ty) = output { Some(ty) } else { None }

@@ -4,9 +4,11 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use vopt_graph::{Id, Node};
 
+use super::convert::{convert, record};
 use super::value::{Range, Rust, Value};
 use super::{Lowering, Origin};
 use crate::shape::Shape;
+use crate::tag::Tag;
 
 /// A value in the Rust type of a shape, but for the nodes that it waits for.
 enum Stored {
@@ -16,6 +18,7 @@ enum Stored {
     Either(TokenStream, Id),
     Tuple(Vec<Stored>),
     Array(Vec<Stored>),
+    Record(Tag, Vec<Stored>),
 }
 
 impl Stored {
@@ -23,38 +26,10 @@ impl Stored {
         match self {
             Self::Real(node) | Self::Either(_, node) => nodes.push(*node),
             Self::Ready(_) => {}
-            Self::Tuple(parts) | Self::Array(parts) => {
+            Self::Tuple(parts) | Self::Array(parts) | Self::Record(_, parts) => {
                 parts.iter().for_each(|part| part.nodes(nodes))
             }
         }
-    }
-}
-
-/// The expression that converts the place `from`, of shape `source`, to the type of `target`.
-fn convert(from: &TokenStream, source: &Shape, target: &Shape) -> TokenStream {
-    match (source, target) {
-        (Shape::Ref(source), _) => convert(from, source, target),
-        (_, Shape::Ref(target)) => convert(from, source, target),
-        (Shape::Bool | Shape::Data, Shape::Truth(_)) => quote!(__rt::Scalar::cast(&#from)),
-        (_, Shape::Float | Shape::Real(_) | Shape::Truth(_)) => quote!(__rt::Number::real(&#from)),
-        (Shape::Data, Shape::Any(_)) => quote!(__rt::Lift::lift(&#from)),
-        (_, Shape::Array(target, _)) => {
-            let source = if let Shape::Array(element, _) = source { element } else { source };
-            let element = convert(&quote!((*__e)), source, target);
-            let elements = quote!(__rt::IntoArray::elements(&#from).iter());
-            quote!(#elements.map(|__e| #element).collect::<__rt::Array<_>>())
-        }
-        (_, Shape::Tuple(targets)) => {
-            let part = |(k, target)| {
-                let source = if let Shape::Tuple(parts) = source { &parts[k] } else { source };
-                let k = syn::Index::from(k);
-                convert(&quote!(#from.#k), source, target)
-            };
-            let parts = targets.iter().enumerate().map(part);
-            quote!((#(#parts,)*))
-        }
-        (_, Shape::Int | Shape::Bool) => from.clone(),
-        _ => quote!(::core::clone::Clone::clone(&#from)),
     }
 }
 
@@ -77,6 +52,10 @@ impl Lowering<'_> {
             Value::Tuple(items) => {
                 Shape::Tuple(items.iter().map(|v| self.shape_of(v)).collect::<Option<_>>()?)
             }
+            Value::Record(tag, items) => Shape::Record(
+                tag.clone(),
+                items.iter().map(|v| self.shape_of(v)).collect::<Option<_>>()?,
+            ),
             Value::Array(items, _) => {
                 let join = |all: Shape, item| all.join(&self.shape_of(item)?);
                 Shape::Array(items.iter().try_fold(Shape::Unset, join)?.into(), Some(items.len()))
@@ -116,6 +95,11 @@ impl Lowering<'_> {
             (Value::Refused | Value::Unset, Shape::Array(element, length)) => Stored::Array(
                 (0..length.unwrap_or(0)).map(|_| self.prepare(Value::Unset, element)).collect(),
             ),
+            (Value::Refused | Value::Unset, Shape::Record(tag, parts)) => Stored::Record(
+                tag.clone(),
+                parts.iter().map(|part| self.prepare(Value::Unset, part)).collect(),
+            ),
+            (Value::Unset, Shape::Truth(_)) => Stored::Real(self.graph.exact(0.0)),
             (Value::Unset, Shape::Unset) => Stored::Tuple(Vec::new()),
             (value, Shape::Float | Shape::Real(_)) => Stored::Real(self.number(value).node),
             (value, Shape::Truth(_)) => Stored::Real(self.truth(value).node),
@@ -135,14 +119,37 @@ impl Lowering<'_> {
             (Value::Array(items, _), Shape::Array(element, _)) => Stored::Array(
                 items.iter().map(|item| self.prepare(item.clone(), element)).collect(),
             ),
+            (Value::Record(tag, items), Shape::Record(same, parts)) if tag == *same => {
+                Stored::Record(
+                    tag,
+                    items
+                        .iter()
+                        .zip(parts)
+                        .map(|(v, part)| self.prepare(v.clone(), part))
+                        .collect(),
+                )
+            }
+            // A matrix with one column is a vector only where the macro can tell.
+            (Value::Record(Tag::Matrix, parts), Shape::Array(..)) => {
+                let column = self.index(parts[0].clone(), Value::index(0));
+                self.prepare(column, shape)
+            }
+            (column @ Value::Array(..), Shape::Record(Tag::Matrix, _)) => {
+                self.prepare(Value::Record(Tag::Matrix, [Value::array(vec![column])].into()), shape)
+            }
             (Value::Rust(Rust { tokens, enclosed: Some(node), .. }), Shape::Any(_)) => {
                 Stored::Either(tokens, node)
             }
             (Value::Rust(rust), _) => Stored::Ready(convert(&rust.tokens, &rust.shape, shape)),
-            (value, _) => Stored::Ready(value.plain().unwrap_or_else(|| {
-                self.refuse_here("this does not have the type that vopt expects here");
-                TokenStream::new()
-            })),
+            (value, _) => Stored::Ready(
+                value
+                    .plain()
+                    .filter(|_| !value.any(&|part| matches!(part, Value::Number(_))))
+                    .unwrap_or_else(|| {
+                        self.refuse_here("this does not have the type that vopt expects here");
+                        TokenStream::new()
+                    }),
+            ),
         }
     }
 
@@ -162,6 +169,7 @@ impl Lowering<'_> {
                 let parts = all(parts);
                 quote!((#(#parts,)*))
             }
+            Stored::Record(tag, parts) => record(tag, all(parts).into_iter()),
             Stored::Array(parts) => {
                 let parts = all(parts);
                 quote!(__rt::array([#(#parts),*]))
@@ -231,6 +239,18 @@ impl Lowering<'_> {
             }
             Value::Tuple(items) => {
                 Value::Tuple(items.iter().map(|v| self.settle(v.clone())).collect())
+            }
+            Value::Record(tag, items) => {
+                let part = |part: &Value| match part {
+                    // It keeps its text, by which the sides of a branch know that it is unchanged.
+                    Value::Rust(own)
+                        if !own.live && own.shape == Shape::Data && own.enclosed.is_none() =>
+                    {
+                        part.clone()
+                    }
+                    _ => self.settle(part.clone()),
+                };
+                Value::Record(tag, items.iter().map(part).collect())
             }
             Value::Array(items, None) => {
                 let array =

@@ -9,8 +9,9 @@ use super::expr::inner;
 use super::integer::{self, IntType};
 use super::names::Scope;
 use super::value::{Rust, Value};
-use crate::parse::mentions;
 use crate::shape::{Shape, bare, integer_name, referent, sequence};
+use crate::tag::Tag;
+use crate::tokens::mentions;
 
 /// Leaves to inference the parts of a type that the driver cannot name.
 struct Inferred<'a>(&'a Scope);
@@ -46,7 +47,18 @@ impl Lowering<'_> {
 
     /// Adds what a written type says to what is known of a value.
     pub(super) fn ascribe(&mut self, value: Value, ty: &Type) -> Value {
-        match (self.coerce(value, ty), Shape::of(ty)) {
+        let value = self.coerce(value, ty);
+        let value = match (value, bare(ty)) {
+            // A reference to a unit vector is coerced to one to the vector.
+            (Value::Ref(unit), Type::Reference(_))
+                if matches!(*unit, Value::Record(Tag::Unit, _))
+                    && sequence(referent(ty)).is_some() =>
+            {
+                self.deref((*unit).clone()).borrowed()
+            }
+            (value, _) => self.hinted(value, &self.function.named_type(ty)),
+        };
+        match (value, Shape::of(ty)) {
             (Value::Int(value, own), Shape::Int) => {
                 Value::Int(value, own.unify(&IntType::named(&integer_name(ty))))
             }

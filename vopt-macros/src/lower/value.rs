@@ -14,6 +14,7 @@ use super::names::Scope;
 use super::witness::untyped;
 use super::{Lowering, Origin, VarId};
 use crate::shape::Shape;
+use crate::tag::Tag;
 
 /// The most operations in the expression for a plain result.
 const MAX_PLAIN: usize = 48;
@@ -58,6 +59,9 @@ impl From<Id> for Number {
     }
 }
 
+/// The type that a value likely has in the plain function.
+pub type Hint = Option<Rc<Type>>;
+
 /// An expression of the driver that has no effects.
 #[derive(Clone)]
 pub struct Rust {
@@ -67,16 +71,17 @@ pub struct Rust {
     pub enclosed: Option<Id>,
     /// Whether it reads an array that is changed in place.
     pub live: bool,
+    pub hint: Hint,
 }
 
 impl Rust {
     pub fn new(tokens: TokenStream, shape: Shape) -> Self {
-        Self { tokens, shape, enclosed: None, live: false }
+        Self { tokens, shape, enclosed: None, live: false, hint: None }
     }
 
     /// A part or a view of this.
     pub fn part(&self, tokens: TokenStream, shape: Shape) -> Self {
-        Self { tokens, shape, enclosed: None, live: self.live }
+        Self { tokens, shape, enclosed: None, live: self.live, hint: None }
     }
 
     /// Its elements as a slice, and their shape.
@@ -143,6 +148,8 @@ pub enum Value {
     Tuple(Rc<[Value]>),
     /// The elements, and a copy that the driver may hold already.
     Array(Rc<[Value]>, Option<Rust>),
+    /// A struct, an `Option` or one of nalgebra's types, part by part.
+    Record(Tag, Rc<[Value]>),
     Ref(Rc<Value>),
     /// A mutable reference.
     Place(Rc<Place>),
@@ -225,7 +232,9 @@ impl Value {
     pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self)
             || match self {
-                Self::Tuple(items) | Self::Array(items, _) => items.iter().any(|v| v.any(test)),
+                Self::Tuple(items) | Self::Array(items, _) | Self::Record(_, items) => {
+                    items.iter().any(|v| v.any(test))
+                }
                 Self::Ref(inner) | Self::Present(inner) => inner.any(test),
                 _ => false,
             }
@@ -245,7 +254,7 @@ impl Value {
     pub fn into_array(self) -> Self {
         match self {
             Self::Rust(rust) if rust.shape == Shape::Data => {
-                Self::Rust(rust.part(rust.tokens.clone(), Shape::array(Shape::Data)))
+                Self::Rust(Rust { shape: Shape::array(Shape::Data), enclosed: None, ..rust })
             }
             other => other,
         }
@@ -267,7 +276,9 @@ impl Value {
             Self::Number(number) | Self::Truth(number) => number.plain.clone()?.tokens,
             Self::Flag(flag) => quote!(#flag),
             Self::Int(value, ty) => ty.spell(*value),
-            Self::Rust(rust) if !rust.shape.varies() => rust.tokens.clone(),
+            Self::Rust(rust) if !rust.shape.varies() && !rust.shape.has_record() => {
+                rust.tokens.clone()
+            }
             Self::Rust(rust) if matches!(rust.shape, Shape::Any(_)) => rust.tokens.clone(),
             Self::Tuple(items) => all(items).map(|items| quote!((#(#items,)*)))?,
             Self::Array(items, _) => all(items).map(|items| quote!([#(#items),*]))?,
@@ -298,15 +309,34 @@ impl Lowering<'_> {
                         self.named(quote!(::core::clone::Clone::clone(&#tokens)))
                     });
                 self.state.snapshots.insert(key, copy.clone());
-                Value::rust(copy, rust.shape)
+                Value::rust(copy, rust.shape).with_hint(rust.hint)
             }
-            Shape::Ref(inner) => self.wrap(rust.part(tokens.clone(), (**inner).clone())).borrowed(),
+            Shape::Ref(inner) => {
+                self.wrap(Rust { shape: (**inner).clone(), ..rust.clone() }).borrowed()
+            }
             Shape::Tuple(parts) => {
                 let part = |(index, shape): (usize, &Shape)| {
-                    let index = syn::Index::from(index);
-                    self.wrap(rust.part(quote!(#tokens.#index), shape.clone()))
+                    let (hint, index) =
+                        (self.field_hint(&rust.hint, &index.to_string()), syn::Index::from(index));
+                    self.wrap(Rust { hint, ..rust.part(quote!(#tokens.#index), shape.clone()) })
                 };
                 Value::Tuple(parts.iter().enumerate().map(part).collect())
+            }
+            Shape::Record(tag, parts) => {
+                let subject =
+                    rust.hint.as_ref().filter(|_| tag.is_struct() || *tag == Tag::Optional);
+                let types = subject
+                    .map(|ty| self.definitions.part_types(&self.definitions.subject(ty)))
+                    .unwrap_or_default();
+                let part = |(index, shape): (usize, &Shape)| {
+                    let (hint, index) =
+                        (types.get(index).cloned().flatten().map(Rc::new), syn::Index::from(index));
+                    self.wrap(Rust {
+                        hint,
+                        ..rust.part(quote!(#tokens.__parts.#index), shape.clone())
+                    })
+                };
+                Value::Record(tag.clone(), parts.iter().enumerate().map(part).collect())
             }
             _ => Value::Rust(rust),
         }
@@ -355,9 +385,21 @@ impl Lowering<'_> {
         match value {
             Value::Ref(inner) => (*inner).clone(),
             Value::Place(place) => self.read_place(&place),
+            Value::Record(Tag::Unit, parts) => parts[0].clone(),
             Value::Rust(rust) if rust.shape == Shape::Data && rust.enclosed.is_none() => {
                 let tokens = &rust.tokens;
                 Value::Rust(rust.part(quote!((*#tokens)), Shape::Data))
+                    .with_hint(self.inner_hint(&rust.hint))
+            }
+            other => other,
+        }
+    }
+
+    /// A tuple or a record that is changed in place, as its parts are now.
+    pub(super) fn unfolded(&mut self, value: Value) -> Value {
+        match value {
+            Value::Rust(rust @ Rust { shape: Shape::Tuple(_) | Shape::Record(..), .. }) => {
+                self.wrap(rust)
             }
             other => other,
         }
@@ -377,7 +419,9 @@ impl Lowering<'_> {
         match value {
             Value::Number(number) | Value::Truth(number) => self.graph.varies(number.node),
             Value::Rust(rust) => rust.shape.varies(),
-            Value::Tuple(items) | Value::Array(items, _) => items.iter().any(|v| self.varies(v)),
+            Value::Tuple(items) | Value::Array(items, _) | Value::Record(_, items) => {
+                items.iter().any(|v| self.varies(v))
+            }
             Value::Ref(inner) | Value::Present(inner) => self.varies(inner),
             Value::Range(range) => range.start.iter().chain(&range.end).any(|v| self.varies(v)),
             Value::Place(_) | Value::Total(_) => true,

@@ -9,8 +9,8 @@ use super::operator::{plus, times};
 use super::value::{Rust, Value};
 use crate::shape::{Length, Shape, sequence};
 
-const MATRIX: &str = "a matrix can only be indexed, or multiply a vector; compute this outside, \
-                      or loop over `m[(i, j)]`";
+const MATRIX: &str =
+    "vopt cannot follow this on a matrix; compute it outside, or loop over `m[(i, j)]`";
 
 impl Lowering<'_> {
     /// The array of `element(k)` for each `k` below `length`.
@@ -31,8 +31,12 @@ impl Lowering<'_> {
 
     /// The length of arrays that must have the same.
     fn common_length(&mut self, arrays: &[Value]) -> Value {
-        let mut lengths: Vec<_> =
-            arrays.iter().map(|array| self.length_of(array.clone())).collect();
+        let lengths = arrays.iter().map(|array| self.length_of(array.clone())).collect();
+        self.agreed(lengths)
+    }
+
+    /// One of several lengths that must be equal, and a known one if there is any.
+    pub(super) fn agreed(&mut self, mut lengths: Vec<Value>) -> Value {
         lengths.sort_by_key(|length| !matches!(length, Value::Int(..)));
         let first = lengths[0].plain();
         for other in lengths[1..].iter().map(Value::plain) {
@@ -59,7 +63,7 @@ impl Lowering<'_> {
     }
 
     /// The sum of `term(k)` for each `k` below `length`.
-    fn sum_over(
+    pub(super) fn sum_over(
         &mut self,
         length: Value,
         term: &dyn Fn(&mut Lowering<'_>, Value) -> Value,

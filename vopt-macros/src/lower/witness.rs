@@ -18,23 +18,30 @@ use syn::{Block, Expr, FnArg, Ident, Item, Lit, Pat, Signature, Stmt, Type, UnOp
 
 use super::Lowering;
 use super::expr::inner;
+use super::hints::member_name;
+use super::lookalikes::Names;
+use super::marked::way_name;
 use super::method::listed;
 use super::sites::{Arguments, Site, Sites, is_generic, macro_name, site};
 use super::value::Value;
 use crate::definitions::Definitions;
-use crate::shape::{Shape, is_integer, vector_length};
+use crate::shape::Shape;
+use crate::tag::Tag;
 
 /// Libraries with traits that take a number by reference, and call its own method of the same name.
 const FORWARDED: &[(&str, &str)] = &[
     (
         "num-traits",
-        "abs signum is_positive is_negative pow rem_euclid div_euclid wrapping_add wrapping_sub wrapping_mul saturating_add saturating_sub checked_add checked_sub checked_mul checked_div checked_rem",
+        "abs signum is_positive is_negative pow rem_euclid div_euclid wrapping_add wrapping_sub \
+         wrapping_mul saturating_add saturating_sub checked_add checked_sub checked_mul \
+         checked_div checked_rem",
     ),
     ("num-integer", "div_ceil is_multiple_of"),
     ("num", "abs signum is_positive is_negative div_ceil is_multiple_of"),
     (
         "num-dual",
-        "recip powi powf sqrt cbrt exp exp2 exp_m1 ln log log2 log10 ln_1p sin cos tan sin_cos asin acos atan atan2 sinh cosh tanh asinh acosh atanh mul_add",
+        "recip powi powf sqrt cbrt exp exp2 exp_m1 ln log log2 log10 ln_1p sin cos tan sin_cos \
+         asin acos atan atan2 sinh cosh tanh asinh acosh atanh mul_add",
     ),
 ];
 
@@ -47,6 +54,12 @@ pub enum Claim {
     Method(&'static str),
     /// The path names the same function as this one, which takes the path's generic arguments.
     Function(String),
+    /// The method is the marked one of this type.
+    Marked(String),
+    /// The path is that of a tuple struct.
+    Constructor,
+    /// The field of this name has the type of the expression that fills it.
+    Uncoerced(String),
     /// The right side of this assignment is a number itself, so Rust evaluates it first.
     Primitive,
 }
@@ -56,13 +69,15 @@ pub fn type_name(site: usize) -> Ident {
     format_ident!("__t{site}")
 }
 
-fn description(shape: &Shape) -> String {
+pub fn description(shape: &Shape) -> String {
     match shape {
         Shape::Float | Shape::Real(_) | Shape::Truth(_) | Shape::Bool => "__w::Number".into(),
         Shape::Int => "__w::Integer".into(),
         Shape::Ref(inner) => description(inner),
         Shape::Array(element, None) => format!("__w::Items<{}>", description(element)),
         Shape::Array(element, Some(n)) => format!("__w::Exactly<{}, {n}>", description(element)),
+        Shape::Record(Tag::Matrix, _) => "__w::Entries".into(),
+        Shape::Record(Tag::Complex, _) => "__w::ComplexNumber".into(),
         Shape::Tuple(parts) if parts.len() <= 4 => {
             format!("({})", parts.iter().map(|part| description(part) + ",").collect::<String>())
         }
@@ -71,7 +86,7 @@ fn description(shape: &Shape) -> String {
 }
 
 /// Tokens of the macro's own, on which the compiler reports errors at the user's.
-fn located(tokens: TokenStream, span: Span) -> TokenStream {
+pub fn located(tokens: TokenStream, span: Span) -> TokenStream {
     let moved = |mut token: TokenTree| {
         if let TokenTree::Group(group) = &token {
             token =
@@ -83,7 +98,7 @@ fn located(tokens: TokenStream, span: Span) -> TokenStream {
     tokens.into_iter().map(moved).collect()
 }
 
-fn parsed(text: &str, span: Span) -> TokenStream {
+pub fn parsed(text: &str, span: Span) -> TokenStream {
     located(text.parse().expect("a claim is valid Rust"), span)
 }
 
@@ -93,6 +108,14 @@ pub fn require_no_item(name: &Ident) -> TokenStream {
         mod __rename_the_local_one { pub fn #name() {} }
         use __rename_the_local_one::*;
         use #name as _;
+    })
+}
+
+/// A statement that compiles only if the struct at a place has no `Deref`.
+pub fn require_no_deref(place: &TokenStream, span: Span) -> TokenStream {
+    quote_spanned!(span=> {
+        use __w::Otherwise as _;
+        __w::undereferenced(__w::type_of(&#place).peeled().peeled().target());
     })
 }
 
@@ -173,8 +196,8 @@ fn shared_site(name: &Ident) -> Site {
     name.to_string().strip_prefix("__t")?.parse().ok()
 }
 
-/// An expression of the driver with bare literals. It has the same value, and the same text wherever
-/// the source repeats it.
+/// An expression of the driver with bare literals. It has the same value, and the same text
+/// wherever the source repeats it.
 pub fn untyped(tokens: &TokenStream) -> TokenStream {
     let (mut tokens, mut bare) = (tokens.clone().into_iter(), TokenStream::new());
     while let Some(token) = tokens.next() {
@@ -192,78 +215,6 @@ pub fn untyped(tokens: &TokenStream) -> TokenStream {
         }
     }
     bare
-}
-
-/// Checks each type and macro that is named like a standard one, once.
-#[derive(Default)]
-struct Names {
-    seen: BTreeSet<String>,
-    checks: TokenStream,
-}
-
-impl Names {
-    fn is_new(&mut self, name: &impl ToTokens) -> bool {
-        self.seen.insert(name.to_token_stream().to_string())
-    }
-
-    /// A name that a glob import and an outer scope give two meanings is an error.
-    fn standard_macro(&mut self, call: &syn::Macro) {
-        let (path, vopt, name) = (&call.path, crate::emit::crate_path(), macro_name(call));
-        let (home, arguments) = match name.as_str() {
-            "subject_to" => (vopt, quote!(true)),
-            "vector" | "dvector" => (quote!(#vopt::nalgebra), quote!(0u8)),
-            "vec" => (quote!(::std), quote!(0u8)),
-            "matches" => (quote!(::core), quote!(0, _)),
-            "assert" | "debug_assert" => (quote!(::core), quote!(true)),
-            "panic" => (quote!(::std), quote!()),
-            "unreachable" | "unimplemented" | "todo" => (quote!(::core), quote!()),
-            _ => (quote!(::core), quote!(0, 0)),
-        };
-        if self.is_new(&quote!(#path!)) {
-            let name = &path.segments.last().expect("a path has a name").ident;
-            let import = path.get_ident().is_none().then(|| quote!(use #path;));
-            let own = format_ident!("{name}");
-            self.checks.extend(quote!({
-                #import
-                {
-                    mod __vopt_needs_this_macro { pub(crate) use #home::#own; }
-                    use __vopt_needs_this_macro::*;
-                    #name!(#arguments);
-                }
-            }));
-        }
-    }
-}
-
-impl Visit<'_> for Names {
-    fn visit_type_path(&mut self, ty: &syn::TypePath) {
-        syn::visit::visit_type_path(self, ty);
-        let mut path = ty.path.clone();
-        let Some(last) = path.segments.last_mut().filter(|_| ty.qself.is_none()) else { return };
-        let (name, span) = (last.ident.to_string(), last.ident.span());
-        let is_generic = !std::mem::take(&mut last.arguments).is_none();
-        let (arguments, length) = match (name.as_str(), vector_length(&name)) {
-            _ if name == "f64" || name == "bool" || is_integer(&name) => {
-                if self.is_new(&path) {
-                    let own = format_ident!("{name}");
-                    self.checks
-                        .extend(quote!(let _: #path = __w::any::<::core::primitive::#own>();));
-                }
-                return;
-            }
-            _ if !is_generic || Shape::of(&Type::Path(ty.clone())) == Shape::Data => return,
-            ("Vec" | "DVector", _) => (quote!(f64), None),
-            ("SVector", _) => (quote!(f64, 7), Some(7)),
-            (_, Some(length)) => (quote!(f64), Some(length)),
-            _ => return,
-        };
-        if self.is_new(&path) {
-            let shape = parsed(&description(&Shape::Array(Shape::Float.into(), length)), span);
-            self.checks.extend(quote_spanned! {span=>
-                __w::is::<#shape, _>(::core::marker::PhantomData::<#path<#arguments>>);
-            });
-        }
-    }
 }
 
 struct Writer<'a> {
@@ -299,7 +250,8 @@ fn is_table(expr: &Expr) -> bool {
 }
 
 impl Writer<'_> {
-    /// A closure with the body of a function. Unlike a function, it can share types with the driver.
+    /// A closure with the body of a function. Unlike a function, it can share types with the
+    /// driver.
     fn copy(&mut self, signature: &Signature, body: &Block) -> TokenStream {
         let mut body = body.clone();
         self.visit_block_mut(&mut body);
@@ -350,29 +302,113 @@ impl Writer<'_> {
         FORWARDED.iter().any(has_it) && self.definitions.methods(name).next().is_none()
     }
 
-    /// Calls a decoy in place of the method, on the receiver at `place`.
+    /// Calls a decoy of a class in place of the method.
+    fn probe(
+        &mut self,
+        call: &syn::ExprMethodCall,
+        class: &'static str,
+        receiver: TokenStream,
+    ) -> TokenStream {
+        let (method, span) = (&call.method, call.method.span());
+        if class == "Forwarded" {
+            let (vopt, arguments) =
+                (crate::emit::crate_path(), call.args.iter().map(|_| quote!(loop {})));
+            return quote_spanned!(span=> {
+                use #vopt::nalgebra::{ComplexField as _, Normed as _};
+                #receiver.#method(#(#arguments),*);
+            });
+        }
+        let decoy = (method.to_string(), class, call.args.len());
+        let number = self.decoys.iter().position(|known| *known == decoy).unwrap_or_else(|| {
+            self.decoys.push(decoy);
+            self.decoys.len() - 1
+        });
+        let (module, arguments) =
+            (format_ident!("__decoy{number}"), call.args.iter().map(|_| quote!(loop {})));
+        let mut call = quote_spanned!(span=> #receiver.#method(#(#arguments),*));
+        if class != "Arithmetic" || !self.is_forwarded(&method.to_string()) {
+            call = quote_spanned!(span=> __w::unhidden(#call));
+        }
+        quote_spanned!(span=> { use #module::RenameYourMethodForVopt as _; #call; })
+    }
+
+    /// The checks that a method is the one that the macro follows, on the receiver at `place`.
     fn probes(&mut self, call: &syn::ExprMethodCall, place: &TokenStream) -> TokenStream {
-        let (method, span, mut probes) = (&call.method, call.method.span(), TokenStream::new());
+        let (span, mut probes) = (call.method.span(), TokenStream::new());
         for claim in self.claims(site(&call.attrs)) {
-            let Claim::Method(class) = claim else { continue };
-            let decoy = (method.to_string(), class, call.args.len());
-            let number =
-                self.decoys.iter().position(|known| *known == decoy).unwrap_or_else(|| {
-                    self.decoys.push(decoy);
-                    self.decoys.len() - 1
-                });
-            let (module, class) = (format_ident!("__decoy{number}"), Ident::new(class, span));
-            let arguments = call.args.iter().map(|_| quote!(loop {}));
-            let place = quote_spanned!(span=> &#place);
-            let mut call = quote_spanned!(span=> __w::receiver::<__w::#class, _>(#place).#method(#(#arguments),*));
-            if class != "Arithmetic" || !self.is_forwarded(&method.to_string()) {
-                call = quote_spanned!(span=> __w::unhidden(#call));
+            match claim {
+                Claim::Method(class) => {
+                    let name = Ident::new(class, span);
+                    probes.extend(self.probe(
+                        call,
+                        class,
+                        quote_spanned!(span=> __w::receiver::<__w::#name, _>(&#place)),
+                    ));
+                }
+                Claim::Marked(ty) => {
+                    let (ty, way) = (parsed(&ty, span), way_name(&call.method));
+                    let both = quote_spanned!(span=> __w::probes(<#ty>::#way(), &#place));
+                    probes.extend(self.probe(call, "Borrowing", quote!(#both.0)));
+                    probes.extend(self.probe(call, "Distant", quote!(#both.1)));
+                }
+                _ => {}
             }
-            probes.extend(
-                quote_spanned!(span=> { use #module::RenameYourMethodForVopt as _; #call; }),
-            );
         }
         probes
+    }
+
+    /// Checks that no field of the struct `__made` is coerced from the value that fills it.
+    fn uncoerced<'e>(
+        &self,
+        site: Site,
+        fields: impl Iterator<Item = (String, &'e Expr)>,
+    ) -> TokenStream {
+        let (claims, mut checks) = (self.claims(site), TokenStream::new());
+        for (name, value) in
+            fields.filter(|(name, _)| claims.contains(&Claim::Uncoerced(name.clone())))
+        {
+            let (member, span) = (
+                parsed(
+                    &if name.starts_with(char::is_numeric) { name } else { format!("r#{name}") },
+                    value.span(),
+                ),
+                value.span(),
+            );
+            checks.extend(
+                quote_spanned!(span=> __w::uncoerced(__w::type_of(&(#value)), &__made.#member);),
+            );
+        }
+        checks
+    }
+
+    /// Only a struct can take the rest of its fields from another, so this is no variant of an
+    /// enum.
+    fn struct_literal(&mut self, literal: &mut syn::ExprStruct) -> TokenStream {
+        let site = site(&std::mem::take(&mut literal.attrs));
+        literal.fields.iter_mut().for_each(|field| field.colon_token = Some(Default::default()));
+        visit_mut::visit_expr_struct_mut(self, literal);
+        let fields = literal.fields.iter().map(|field| (member_name(&field.member), &field.expr));
+        let (checks, span) = (self.uncoerced(site, fields), literal.path.span());
+        let (path, own) = (&literal.path, require_no_deref(&quote_spanned!(span=> __made), span));
+        quote_spanned!(span=> ({ let __made = #literal; #own #checks #path { ..__made } }))
+    }
+
+    fn call(&mut self, call: &mut syn::ExprCall) -> TokenStream {
+        let (span, function) = (call.func.span(), call.func.clone());
+        let named = if let Expr::Path(path) = &*function { site(&path.attrs) } else { None };
+        let is_constructor = self.claims(named).contains(&Claim::Constructor);
+        visit_mut::visit_expr_call_mut(self, call);
+        if !is_constructor {
+            return quote!(#call);
+        }
+        let fields = call.args.iter().enumerate().map(|(k, value)| (k.to_string(), value));
+        let checks = self.uncoerced(site(&call.attrs), fields);
+        let own = require_no_deref(&quote_spanned!(span=> __made), span);
+        quote_spanned!(span=> ({
+            let __made = #call;
+            let #function(..) = __made;
+            #own #checks __made
+        }))
     }
 
     fn method_call(&mut self, call: &mut syn::ExprMethodCall) -> TokenStream {
@@ -403,6 +439,11 @@ impl Writer<'_> {
         self.elements(arguments.parts().iter_mut());
         match arguments {
             Arguments::List(parts) => quote!(#path!(#(#parts),*)),
+            Arguments::Rows(entries, width) => {
+                let rows = entries.chunks(width);
+                let rows = rows.map(|row| quote!(#(#row),*));
+                quote!(#path![#(#rows);*])
+            }
             Arguments::Repeat([element, count]) => quote!(#path![#element; #count]),
             Arguments::Condition(test) if macro_name(&call.mac) == "matches" => quote!((#test)),
             Arguments::Condition(test) => quote!(({ if !(#test) {} })),
@@ -444,7 +485,9 @@ impl Writer<'_> {
             for (own, written) in
                 standard.segments.iter_mut().rev().zip(path.path.segments.iter().rev())
             {
-                own.arguments = written.arguments.clone();
+                if own.arguments.is_none() {
+                    own.arguments = written.arguments.clone();
+                }
             }
             quote_spanned!(span=> __w::same(#written, #standard))
         })
@@ -460,10 +503,9 @@ impl VisitMut for Writer<'_> {
                 (site(&call.attrs), call.method.span(), self.method_call(call))
             }
             Expr::Macro(call) => (site(&call.attrs), call.mac.path.span(), self.macro_call(call)),
-            Expr::Call(call) => {
-                let span = call.func.span();
-                visit_mut::visit_expr_call_mut(self, call);
-                (site(&call.attrs), span, quote!(#call))
+            Expr::Call(call) => (site(&call.attrs), call.func.span(), self.call(call)),
+            Expr::Struct(literal) => {
+                (site(&literal.attrs), literal.path.span(), self.struct_literal(literal))
             }
             Expr::Binary(binary) => {
                 visit_mut::visit_expr_binary_mut(self, binary);

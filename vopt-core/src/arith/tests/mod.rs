@@ -8,6 +8,7 @@ mod inputs;
 mod itf1788;
 #[cfg(feature = "mpfr")]
 mod mpfr;
+mod special;
 
 use crate::Interval;
 use crate::kernels::{self, Column, LANES, Op, Operands, Table};
@@ -85,6 +86,12 @@ macro_rules! methods {
                 $(Op::$unary => a.$f(),)*
                 $(Op::$binary => a.$g(b),)*
                 Op::Powi => a.powi(b.inf() as i32),
+                Op::Erf => a.erf(),
+                Op::Erfc => a.erfc(),
+                Op::Gamma => a.gamma(),
+                Op::LnGamma => a.ln_gamma(),
+                Op::Digamma => Interval::from_ends(super::digamma(a.ends())),
+                Op::Trigamma => Interval::from_ends(super::trigamma(a.ends())),
                 _ => panic!("{op:?} is not a method"),
             }
         }

@@ -19,6 +19,10 @@ fn plain((op, second): (Op, Second), [x, y]: [f64; 2]) -> f64 {
                 $($unary => x.$f(),)*
                 $($binary => x.$g(y),)*
                 Identity => x,
+                Erf => crate::special::erf(x),
+                Erfc => crate::special::erfc(x),
+                Gamma => crate::special::gamma(x),
+                LnGamma => crate::special::ln_gamma(x),
                 Sqr => x * x,
                 Powi => x.powf(y),
                 Positive => f64::from(x > 0.0),

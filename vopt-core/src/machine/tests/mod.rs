@@ -11,10 +11,10 @@ use crate::kernels::{self, Op, Op::*, Table};
 /// The operations that a user's function is made of, by their number of arguments. The second
 /// argument of [`Powi`] is a constant.
 #[rustfmt::skip]
-const UNARY: [Op; 32] = [
+const UNARY: [Op; 36] = [
     Identity, Neg, Recip, Sqr, Sqrt, Abs, Floor, Ceil, Round, Signum, Positive, Exp, Exp2, ExpM1,
     Ln, Ln1p, Log2, Log10, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh,
-    Cbrt, Powi,
+    Cbrt, Erf, Erfc, Gamma, LnGamma, Powi,
 ];
 const BINARY: [Op; 9] = [Add, Sub, Mul, Div, Min, Max, Powf, Atan2, Hypot];
 

@@ -1,6 +1,7 @@
 //! Our arithmetic against MPFR's.
 
 mod oracle;
+mod special;
 mod sweep;
 
 use rug::Float;

@@ -18,7 +18,7 @@ use crate::testing::{Random, double, pick, scaled, seeded};
 const NEAREST_QUARTER_TURN: f64 = 6381956970095103.0 * two_to(797);
 
 /// A double that is any number of places from `x`, but more often few than many.
-fn near(random: &mut Random, x: f64) -> f64 {
+pub(super) fn near(random: &mut Random, x: f64) -> f64 {
     let places = random.random_range(-1i64 << 52..1 << 52) >> random.random_range(0..56);
     let bits = (x.abs().to_bits() as i64).saturating_add(places);
     f64::from_bits(bits.clamp(0, f64::MAX.to_bits() as i64) as u64).copysign(x)

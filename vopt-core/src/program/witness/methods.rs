@@ -1,212 +1,13 @@
-//! What the macro's guesses about types and names are checked with.
-//!
-//! Beside each driver stands a *witness*: a copy of the user's body that the compiler checks and
-//! nothing runs. The functions here wrap its expressions, and their bounds state what the macro has
-//! assumed of them.
+//! Checks that a method is the one that the macro follows, and none of the user's that hides it.
 
 use std::marker::PhantomData;
 use std::ops::{Range, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
 
-use nalgebra::{Const, Dim, Dyn, Matrix, U1};
-
-use super::IntoArray;
-
-/// The type of an expression of the witness. The driver shares it, so the compiler infers it once.
-pub struct Type<T>(PhantomData<fn(T) -> T>);
-
-impl<T> Clone for Type<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Type<T> {}
-
-impl<T> Type<T> {
-    /// A type that is yet to be inferred.
-    pub const UNKNOWN: Self = Self(PhantomData);
-
-    /// The value, which has this type.
-    #[inline(always)]
-    pub fn of(self, value: T) -> T {
-        value
-    }
-}
-
-impl<T, const N: usize, S> Type<Matrix<T, Const<N>, U1, S>> {
-    /// The length of a vector of this type.
-    pub fn length(self) -> usize {
-        N
-    }
-}
-
-/// Checks that a function which is named like a standard one is that one.
-pub fn same<F>(written: F, _standard: F) -> F {
-    written
-}
-
-/// Checks that the description `D` fits a value.
-pub fn gives<D, T: Is<D>>(value: T) -> T {
-    value
-}
-
-/// Checks that the description `D` fits a type.
-pub fn is<D, T: Is<D> + ?Sized>(_: PhantomData<T>) {}
-
-/// Checks that data which is taken for a matrix is nalgebra's.
-#[inline(always)]
-pub fn matrix<R, C, S>(matrix: &Matrix<f64, R, C, S>) -> &Matrix<f64, R, C, S> {
-    matrix
-}
-
-/// Checks that data which is taken for an index is one.
-#[inline(always)]
-pub fn position(_: &impl Position) {}
-
-/// Only `usize`.
-#[diagnostic::on_unimplemented(
-    message = "vopt takes this `{Self}` for the index of one row",
-    note = "write a range with its ends, as in `rows[r.start..r.end]`"
-)]
-pub trait Position {}
-
-#[diagnostic::do_not_recommend]
-impl Position for usize {}
-
-/// The elements of data that `from` makes a vector of.
-#[inline(always)]
-pub fn converted<T: Converted + ?Sized>(data: &T) -> &[T::Item] {
-    data.items()
-}
-
-/// The types that only nalgebra itself can convert to a vector.
-#[diagnostic::on_unimplemented(
-    message = "vopt cannot see how a `{Self}` becomes a vector",
-    note = "convert it outside and pass the vector as a `#[param]`, or build one with `new`"
-)]
-pub trait Converted {
-    /// The type of its elements.
-    type Item;
-    /// Its elements.
-    fn items(&self) -> &[Self::Item];
-}
-
-#[diagnostic::do_not_recommend]
-impl<A: IntoArray + ?Sized> Converted for A {
-    type Item = A::Item;
-    fn items(&self) -> &[A::Item] {
-        self.elements()
-    }
-}
-
-/// The types that the macro describes by `D`, and the references to them.
-#[diagnostic::on_unimplemented(
-    message = "vopt cannot follow a `{Self}` here",
-    label = "vopt takes this for `{D}`",
-    note = "use numbers, arrays, `Vec`s, tuples or nalgebra's types, or compute it outside and \
-            pass a `#[param]`"
-)]
-pub trait Is<D> {}
-
-/// Describes any type.
-pub struct Unknown;
-/// Describes what the graph holds: an `f64`, or a condition.
-pub struct Number;
-/// Describes the integers.
-pub struct Integer;
-/// Describes an array, a slice, a `Vec` or a vector.
-pub struct Items<D>(D);
-/// Describes those whose length is `N`, unless only the run tells.
-pub struct Exactly<D, const N: usize>(D);
-/// Describes an `Option`.
-pub struct Optional<D>(D);
-
-impl<T: ?Sized> Is<Unknown> for T {}
-
-macro_rules! described {
-    ($($generics:tt $description:ty => $([$($own:tt)*] $type:ty),*;)*) => {$(
-        described!(@one $generics [X: Is<$description> + ?Sized] $description, &X);
-        described!(@one $generics [X: Is<$description> + ?Sized] $description, &mut X);
-        $(described!(@one $generics [$($own)*] $description, $type);)*
-    )*};
-    (@one [$($generics:tt)*] [$($own:tt)*] $description:ty, $type:ty) => {
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)* $($own)*> Is<$description> for $type {}
-    };
-}
-
-described! {
-    [] Number => [] f64, [] bool;
-    [] Integer => [] i8, [] i16, [] i32, [] i64, [] i128, [] isize,
-        [] u8, [] u16, [] u32, [] u64, [] u128, [] usize;
-    [D,] Items<D> => [T: Is<D>] [T], [T: Is<D>] Vec<T>, [T: Is<D>] Box<[T]>,
-        [T: Is<D>, const N: usize] [T; N], [T: Is<D>, R: Dim, S] Matrix<T, R, U1, S>;
-    [D, const N: usize,] Exactly<D, N> => [T: Is<D>] [T], [T: Is<D>] Vec<T>, [T: Is<D>] Box<[T]>,
-        [T: Is<D>] [T; N], [T: Is<D>, S] Matrix<T, Const<N>, U1, S>,
-        [T: Is<D>, S] Matrix<T, Dyn, U1, S>;
-    [D,] Optional<D> => [T: Is<D>] Option<T>, [T: Is<D>, E] Result<T, E>;
-    [] () => [] ();
-    [A,] (A,) => [T: Is<A>] (T,);
-    [A, B,] (A, B) => [T: Is<A>, U: Is<B>] (T, U);
-    [A, B, C,] (A, B, C) => [T: Is<A>, U: Is<B>, V: Is<C>] (T, U, V);
-    [A, B, C, D,] (A, B, C, D) => [T: Is<A>, U: Is<B>, V: Is<C>, W: Is<D>] (T, U, V, W);
-}
-
-/// Gives an unsuffixed float the type that the compiler would, and then asks for `f64`.
-pub fn double<T: Float<Width: Double>>(literal: T) -> T {
-    literal
-}
-
-/// The types of a float literal. With only one, the compiler would choose it.
-pub trait Float {
-    /// The type itself.
-    type Width;
-}
-
-impl Float for f32 {
-    type Width = f32;
-}
-
-impl Float for f64 {
-    type Width = f64;
-}
-
-/// Only `f64`.
-#[diagnostic::on_unimplemented(
-    message = "this is an `f32`, which rounds in a way that vopt does not enclose; stay in `f64`"
-)]
-pub trait Double {}
-
-impl Double for f64 {}
-
-/// Checks an integer whose type the driver cannot share, and takes for `i32` or a wider one.
-pub fn wide<T: Wide>(literal: T) -> T {
-    literal
-}
-
-/// The integers that hold every `i32` that is not negative.
-#[diagnostic::on_unimplemented(
-    message = "vopt cannot see here that this is a `{Self}`; give it that suffix"
-)]
-pub trait Wide {}
-
-/// Checks the right side of an assignment that Rust must evaluate before the left.
-pub fn primitive<T: Primitive>(value: T) -> T {
-    value
-}
-
-/// The operands of the built-in operators.
-#[diagnostic::on_unimplemented(
-    message = "the two sides of this assignment change each other; name the right one with `let`"
-)]
-pub trait Primitive {}
-
-macro_rules! all {
-    ($trait:ident: $($type:ty)*) => {$(#[diagnostic::do_not_recommend] impl $trait for $type {})*};
-}
-
-all!(Wide: i32 i64 i128 isize u32 u64 u128 usize);
-all!(Primitive: f64 bool i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+use nalgebra::allocator::Allocator;
+use nalgebra::{
+    Complex, Const, DefaultAllocator, Isometry, Matrix, Point, Rotation, Translation, Unit,
+    UnitComplex,
+};
 
 /// What a decoy method returns.
 pub struct Standard;
@@ -365,7 +166,7 @@ classes! {
         first [T] [T];
         mutable [T, R, C, S] Matrix<T, R, C, S>;
     }
-    /// `swap`.
+    /// `swap`, and the other methods that change only slices.
     Swapping {
         slice [T] Vec<T>, Box<[T]>;
         slice [T, const N: usize] [T; N];
@@ -379,20 +180,124 @@ classes! {
     Algebra {
         shared [T, R, C, S] Matrix<T, R, C, S>;
     }
-    /// Those that consume, such as `into_owned`.
+    /// The methods of other types that borrow, such as `conj` and `is_some`.
+    Referring {
+        shared [] f64;
+        shared [T] Complex<T>, Unit<T>, Option<T>;
+        shared [T, E] Result<T, E>;
+        shared [const N: usize] Point<f64, N>, Rotation<f64, N>, Translation<f64, N>;
+        shared [R, const N: usize] Isometry<f64, R, N>;
+        shared [const N: usize] nalgebra::Cholesky<f64, Const<N>>;
+    }
+    /// `to_homogeneous`, which only one of the rotations takes by value.
+    Lifting {
+        shared [const N: usize] Rotation<f64, N>;
+        value [] UnitComplex<f64>;
+    }
+    /// Those that consume, such as `into_owned` and `exp`.
     Consuming {
         value [T, R, C, S] Matrix<T, R, C, S>;
+        value [T] Complex<T>, Unit<T>;
+        value [const N: usize] Rotation<f64, N>;
     }
     /// The methods of `Option` and `Result` that consume them.
     Unwrapping {
         value [T] Option<T>;
         value [T, E] Result<T, E>;
     }
+    /// `then` and `then_some`.
+    Deciding {
+        value [] bool;
+    }
     /// `contains`.
     Containing {
         shared [T] Range<T>, RangeInclusive<T>, RangeFrom<T>, RangeTo<T>, RangeToInclusive<T>;
     }
 }
+
+/// The methods of an LU factorization, whose type has bounds that the rows above cannot state.
+pub struct Factored;
+
+impl<D: nalgebra::DimMin<D>> Receiver<Factored> for nalgebra::LU<f64, D, D>
+where
+    DefaultAllocator: Allocator<D, D> + Allocator<nalgebra::DimMinimum<D, D>>,
+{
+    type Probe = Self;
+}
+
+impl<T> Before<Factored> for T {}
+
+/// The methods of complex numbers that nalgebra's own traits may hide, with the same meaning. Those
+/// traits serve as the decoys.
+pub struct Forwarded;
+
+impl<T> Receiver<Forwarded> for Complex<T> {
+    type Probe = Self;
+}
+
+impl<T> Receiver<Forwarded> for &Complex<T> {
+    type Probe = Self;
+}
+
+/// The methods of the vector that a `Unit` dereferences to.
+pub struct Through;
+
+impl<T> Receiver<Through> for Unit<T> {
+    type Probe = Self;
+}
+
+impl<T> Receiver<Through> for &Unit<T> {
+    type Probe = Self;
+}
+
+impl<T, R, C, S> Before<Through> for Matrix<T, R, C, S> {}
+
+/// How a marked method of `T` takes its receiver: by value, by `&` or by `&mut`, which are 0, 1 and
+/// 2.
+pub struct Way<T, const HOW: u8>(PhantomData<T>);
+
+/// The receivers on which Rust finds a marked method that takes `self` in the way `W`. Decoys of
+/// the classes [`Borrowing`] and [`Distant`] cover the types that it tries before.
+#[diagnostic::on_unimplemented(
+    message = "vopt cannot tell that this calls the marked method, on a `{Self}`",
+    note = "name the receiver's type in a `let`, or write `Type::method(&receiver, ..)`"
+)]
+pub trait Reaches<W> {
+    /// The receivers of the two decoys.
+    type Probes;
+}
+
+macro_rules! reaches {
+    ($($how:literal: $($type:ty => $probes:ty),*;)*) => {$($(
+        #[diagnostic::do_not_recommend]
+        impl<T> Reaches<Way<T, $how>> for $type {
+            type Probes = $probes;
+        }
+    )*)*};
+}
+
+reaches! {
+    1: T => (T, First), &T => (First, First), &&T => (First, Self), &mut T => (T, Self);
+    0: T => (First, First), &T => (First, Self), &mut T => (First, Self);
+    2: &mut T => (First, First);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: 'static> Reaches<Way<T, 2>> for T {
+    type Probes = (T, &'static T);
+}
+
+/// The receivers of the decoys for a marked method.
+pub fn probes<W, R: Reaches<W>>(_: W, _: &R) -> R::Probes {
+    unreachable!("a witness never runs")
+}
+
+/// The last type that Rust tries before it dereferences a reference.
+pub struct Distant;
+
+impl Before<Distant> for First {}
+impl<T> Before<Distant> for &mut &T {}
+impl<T> Before<Distant> for &mut &mut T {}
 
 /// The methods that borrow a receiver of any type that is no reference, such as `any`.
 pub struct Borrowing;
@@ -402,11 +307,6 @@ impl<T> Receiver<Borrowing> for T {
 }
 
 impl<T> Before<Borrowing> for T {}
-
-/// A value of any type, for code that never runs.
-pub fn any<T>() -> T {
-    unreachable!("a witness never runs")
-}
 
 /// What only the standard `sum`, `product` and `collect` can give.
 pub struct Total;
