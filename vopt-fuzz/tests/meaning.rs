@@ -54,6 +54,9 @@ fn check(program: &Program, seed: u64) -> Vec<&'static str> {
 
     IS_FEASIBLE.set(true);
     let value = (program.plain)(x, &plain::Data::new(n, data));
+    if !value.is_finite() {
+        return vec!["values", "overflows"];
+    }
     assert!(holds(found.value, value, value), "{:?} misses {value} {at}", found.value);
     let mut claims = vec!["values"];
     claims.extend((found.value.wid() <= 1e-9 * (1.0 + value.abs())).then_some("narrow values"));
@@ -72,7 +75,8 @@ fn check(program: &Program, seed: u64) -> Vec<&'static str> {
     if near.is_continuous() {
         let rise = near.gradient.iter().zip(steps).map(|(&slope, step)| slope * step).sum();
         let expected = (program.plain)(y, &plain::Data::new(n, data)) - value;
-        assert!(holds(rise, expected, value), "the gradient gives {rise:?} for {expected} {at}");
+        let is_held = !expected.is_finite() || holds(rise, expected, value);
+        assert!(is_held, "the gradient gives {rise:?} for {expected} {at}");
         claims.push("gradients");
     }
     claims

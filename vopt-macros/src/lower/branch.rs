@@ -211,6 +211,14 @@ impl Lowering<'_> {
             }
         }
         let all_left = going_on.is_empty();
+        // The sides have one type, so any hint will do.
+        let hints: Vec<_> = merged
+            .iter()
+            .map(|(var, shape)| {
+                let hint = going_on.iter().find_map(|vars| vars[*var].value.hint());
+                hint.filter(|_| *shape == Shape::Data)
+            })
+            .collect();
 
         let (outer, mut bodies) = (std::mem::take(&mut self.state), Vec::new());
         for Arm { out, state, .. } in arms {
@@ -237,8 +245,8 @@ impl Lowering<'_> {
         for (var, value, owns) in kept {
             self.set(var, value, owns);
         }
-        for ((var, shape), name) in merged.into_iter().zip(names) {
-            let value = self.wrap(Rust::new(quote!(#name), shape));
+        for (((var, shape), name), hint) in merged.into_iter().zip(names).zip(hints) {
+            let value = self.wrap(Rust::new(quote!(#name), shape)).with_hint(hint);
             self.mark_composite(&value);
             self.set(var, value, false);
         }

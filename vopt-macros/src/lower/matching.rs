@@ -25,7 +25,9 @@ impl Lowering<'_> {
                     .likely_shape(part)
                     .is_some_and(|own| own.any(&|own| matches!(own, Shape::Float | Shape::Bool)))
         };
-        let plain = value.plain().filter(|_| !value.any(&is_computed))?;
+        // A listed array may stand for a slice, whose patterns can have other lengths.
+        let is_listed = |part: &Value| matches!(part, Value::Array(..));
+        let plain = value.plain().filter(|_| !value.any(&is_computed) && !value.any(&is_listed))?;
         if shape.any(&|part| matches!(part, Shape::Any(_))) {
             let bound = Shape::Any(shape.varies());
             return Some((self.store(&[(value.clone(), shape)]).remove(0), bound));
