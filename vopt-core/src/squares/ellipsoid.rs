@@ -128,22 +128,27 @@ impl Quadratic {
         Some(rest - (size + 8) as f64 * EPSILON * length * length)
     }
 
-    /// The values of a symbol where |Lᵀs + z| is at most `reach`. For any y, the symbol is
-    /// y · (Lᵀs + z) − y · z + (e − Ly) · s, where e is its unit vector.
-    fn range_of(&mut self, symbol: usize, size: usize, reach: f64) -> Interval {
+    /// Solves Ly = e for a symbol's unit vector e.
+    fn inverse_row(&mut self, symbol: usize, size: usize) -> &[f64] {
         let y = &mut self.weighted;
         y.clear();
         y.resize(size, 0.0);
-        let mut sizes = 1.0;
         for i in symbol..size {
             let own = row(&self.factor, i);
             y[i] = (f64::from(u8::from(i == symbol)) - dot(&y[symbol..i], &own[symbol..])) / own[i];
-            sizes += y[symbol..=i]
-                .iter()
-                .zip(&own[symbol..])
-                .map(|(y, entry)| (y * entry).abs())
-                .sum::<f64>();
         }
+        self.work += ((size - symbol) * (size - symbol + 24) / 4) as u64;
+        y
+    }
+
+    /// The values of a symbol where |Lᵀs + z| is at most `reach`. For any y, the symbol is
+    /// y · (Lᵀs + z) − y · z + (e − Ly) · s, where e is its unit vector.
+    fn range_of(&mut self, symbol: usize, size: usize, reach: f64) -> Interval {
+        self.inverse_row(symbol, size);
+        let y = &self.weighted;
+        let products =
+            (symbol..size).flat_map(|i| y[symbol..].iter().zip(&row(&self.factor, i)[symbol..]));
+        let mut sizes = 1.0 + products.map(|(y, entry)| (y * entry).abs()).sum::<f64>();
         let z = &row(&self.factor, size)[..size];
         sizes += y.iter().zip(z).map(|(y, z)| (y * z).abs()).sum::<f64>();
         // Substitution leaves a residual of at most n ε/2 |L||y| (Higham, Theorem 8.5).
@@ -153,6 +158,29 @@ impl Quadratic {
         self.work += (size * size) as u64;
         Interval::new((middle - radius).next_down(), (middle + radius).next_up())
             .unwrap_or(Interval::ENTIRE)
+    }
+
+    /// At the best ridge, each symbol is at an end of its range or has next to none. The last one left
+    /// this `gap` below the ceiling.
+    fn adjust_ridge(&mut self, size: usize, gap: f64) {
+        let idle = self
+            .ridge
+            .iter()
+            .zip(&self.symbols)
+            .map(|(ridge, symbol)| ridge * (1.0 - symbol * symbol).max(0.0));
+        // A little ridge keeps the ellipsoid within the box, at the cost of a share of the true gap.
+        let spare = 0.3 * (gap - idle.sum::<f64>()).max(0.0) / size as f64;
+        for k in 0..size {
+            let (ridge, reach) = (self.ridge[k], self.symbols[k].abs());
+            self.ridge[k] = if reach > 1.0 {
+                ridge * reach.min(100.0).powf(1.5)
+            } else {
+                let inverse = self.inverse_row(k, size);
+                (ridge + (reach - 1.0) / dot(inverse, inverse))
+                    .max(spare.min(ridge))
+                    .max(1e-4 * ridge)
+            };
+        }
     }
 
     /// Narrows a box to where the sum may be at most `ceiling`, and returns a lower bound on the sum.
@@ -173,7 +201,7 @@ impl Quadratic {
                 (0.03 * (diagonal(&self.gram, k) * level).sqrt()).min(0.3 * level / size as f64)
             }));
             let mut own = f64::NEG_INFINITY;
-            for round in 0..5 {
+            for round in 0..6 {
                 (0..size).for_each(|k| {
                     self.ridge[k] = self.ridge[k].max(1e-14 * diagonal(&self.gram, k)).max(1e-250)
                 });
@@ -195,16 +223,12 @@ impl Quadratic {
                     ));
                     (!range.is_empty()).then_some(())?;
                 }
-                let is_slow = round > 1 && bound - own < 0.1 * (guess - bound);
+                let is_slow = round > 0 && bound - own < 0.15 * (guess - bound) && bound >= own;
                 (best, own) = (best.max(bound), own.max(bound));
                 if is_slow {
                     break;
                 }
-                // At the best ridge, each symbol is at an end of its range or has none.
-                self.ridge
-                    .iter_mut()
-                    .zip(&self.symbols)
-                    .for_each(|(ridge, symbol)| *ridge *= symbol.abs().clamp(0.1, 30.0));
+                self.adjust_ridge(size, guess - bound);
             }
             if penalty < 0.1 * (guess - best) || pass > 0 && best - before < 0.1 * (guess - best) {
                 break;

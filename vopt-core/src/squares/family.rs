@@ -5,7 +5,7 @@ use vopt_graph::{Block, Graph, Id, Node, Op, Order};
 
 use crate::Interval;
 use crate::kernels::{LANES, Table};
-use crate::machine::{Machine, Reg};
+use crate::machine::{Machine, Reg, lanes_of};
 use crate::program::{Callee, Code, Library};
 
 /// The most products of two variables that become symbols of their own.
@@ -307,9 +307,7 @@ impl<'l> Runner<'l> {
         self.machine.steps * 25
     }
 
-    /// Computes up to 32 members of a family from `first` on, on a box. Returns the code and the
-    /// first of its registers, which stay valid until that family runs to that order again.
-    pub fn run(
+    fn load(
         &mut self,
         family: &Family,
         first: usize,
@@ -328,9 +326,53 @@ impl<'l> Runner<'l> {
         for (register, data) in (base + family.variables.len() as Reg..).zip(&family.data) {
             machine.load(register, data[first..last].iter().copied());
         }
+        (code, base)
+    }
+
+    /// Computes up to 32 members of a family from `first` on, on a box. Returns the code and the
+    /// first of its registers, which stay valid until that family runs to that order again.
+    pub fn run(
+        &mut self,
+        family: &Family,
+        first: usize,
+        ranges: &[Interval],
+        order: Order,
+    ) -> (Code<'l>, Reg) {
+        let (code, base) = self.load(family, first, ranges, order);
+        let machine = &mut self.machine;
         code.value(machine, base);
         code.first(machine, base);
         code.second(machine, base);
         (code, base)
+    }
+
+    /// Narrows a box by propagating |r| ≤ `reach` back through each residual by itself.
+    pub fn propagate(&mut self, view: &View, reach: f64, ranges: &mut [Interval]) -> Option<()> {
+        let position = self.machine.position();
+        let allowed = self.machine.constant(Interval::raw(-reach, reach));
+        let mut chunks = view
+            .families
+            .iter()
+            .flat_map(|family| (0..family.len()).step_by(LANES).map(move |first| (family, first)));
+        let outcome = chunks.try_for_each(|(family, first)| {
+            let (code, base) = self.load(family, first, ranges, Order::Value);
+            let machine = &mut self.machine;
+            (base..)
+                .take(family.variables.len())
+                .for_each(|register| machine.mark_variable(register, !0));
+            code.value(machine, base);
+            machine.refuted = 0;
+            machine.narrow(base + code.output(0).value, allowed, machine.all());
+            code.reverse(machine, base);
+            let is_refuted = machine.refuted & machine.all() != 0;
+            for (register, &i) in (base..).zip(&family.variables) {
+                let lanes = lanes_of(machine.take_narrowed(register));
+                ranges[i] = lanes
+                    .fold(ranges[i], |range, lane| range.intersection(machine.get(register, lane)));
+            }
+            (!is_refuted && ranges.iter().all(|range| !range.is_empty())).then_some(())
+        });
+        self.machine.release(position);
+        outcome
     }
 }

@@ -71,8 +71,15 @@ impl<'s> Fitter<'s> {
         let (squares, mut ranges) = (self.squares, ranges.to_vec());
         let ceiling = squares.outer.sums_up_to(upper)?;
         let (mut least, mut point, mut next) = (0.0f64, Vec::new(), Next::Unknown);
-        let is_bounded = ranges.iter().all(|range| range.mag() < 1e100);
-        for _ in (0..12).filter(|_| is_bounded) {
+        // Propagation is what narrows a factor whose range spans orders of magnitude.
+        let is_wide = |range: &Interval| range.wid() > 0.2 * range.mig();
+        for round in 0..12 {
+            if round < 2 && ceiling < 1e200 && ranges.iter().any(is_wide) {
+                self.runner.propagate(&squares.plain, ceiling.sqrt().next_up(), &mut ranges)?;
+            }
+            if ranges.iter().any(|range| range.mag() > 1e100) {
+                break;
+            }
             let before = ranges.clone();
             let mut blame = vec![0.0; ranges.len()];
             // Without their denominators the residuals are nearly linear, which pays on a wide box.

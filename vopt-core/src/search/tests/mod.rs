@@ -10,5 +10,6 @@ macro_rules! subject_to {
 }
 
 mod checks;
+mod formulas;
 mod planted;
 mod proofs;
