@@ -99,7 +99,7 @@ impl Reader<'_> {
             return Err(DAMAGED);
         }
         let (rough, regular, crowded) = (flags & 1 != 0, flags & 2 != 0, flags & 4 != 0);
-        Ok(Cell { ranges, lower, depth: depth.min(1 << 30), rough, regular, crowded })
+        Ok(Cell { ranges, lower, depth: depth.min(1 << 30), rough, regular, crowded, stuck: false })
     }
 }
 

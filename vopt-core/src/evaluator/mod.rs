@@ -355,7 +355,9 @@ impl Sink for Evaluator<'_> {
         // A slot that a result holds has that handle, the caller's and `own`'s.
         let taken = |k: usize| {
             let mut results = self.objective.iter().chain(self.rows.iter().map(|row| &row.1));
-            self.slots.holders(k) > 2 && results.any(|other| other.slot_number() == number)
+            // Among many rows, a needless copy costs less than a search through them all.
+            self.slots.holders(k) > 2
+                && (self.rows.len() > 64 || results.any(|other| other.slot_number() == number))
         };
         if role == Role::Objective && self.negate {
             self.run(Callee::Generated(&NEGATION), &[value], &mut own);

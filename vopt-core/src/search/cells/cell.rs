@@ -22,6 +22,8 @@ pub(crate) struct Cell {
     pub regular: bool,
     /// A hint: it comes from a cut of a box that was near the resolution already.
     pub crowded: bool,
+    /// A hint: it cannot be cut, so even the methods that rest take it, once.
+    pub stuck: bool,
 }
 
 impl Cell {
@@ -33,6 +35,7 @@ impl Cell {
             rough: false,
             regular: false,
             crowded: false,
+            stuck: false,
         }
     }
 

@@ -26,7 +26,8 @@ pub fn check(batch: &mut Batch<'_>) {
             || lower < enough
                 && (asymptotics.has_poles()
                     || batch.ranges(lane).iter().any(|range| range.mig() > 1e4));
-        if may_help && batch.schedule.expanding.is_due() && !batch.is_interrupted() {
+        let is_stuck = batch.lanes[lane].cell.stuck;
+        if may_help && (is_stuck || batch.schedule.expanding.is_due()) && !batch.is_interrupted() {
             let least = asymptotics.least(
                 &batch.ranges(lane)[..problem.variables],
                 enough.max(lower.next_up()),

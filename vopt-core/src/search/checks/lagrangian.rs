@@ -99,9 +99,8 @@ impl Relaxation {
 
 /// Makes the Lagrangian that the mean-value and the quadratic bound then use.
 pub fn combine(batch: &mut Batch<'_>) {
-    if batch.schedule.relaxes()
-        && crate::search::state::schedule::knob("LAG", 1.0) * 12.0 < batch.problem.variables as f64
-    {
+    // In many variables these dense programs cost more than the sparse one of the relaxation.
+    if batch.schedule.relaxation.boxes > 0 && batch.problem.variables > 12 {
         return;
     }
     let active: Vec<_> = batch.active_rows().map(|(_, _, active)| active).collect();

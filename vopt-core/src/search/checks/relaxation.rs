@@ -4,21 +4,28 @@ use crate::machine::lanes_of;
 use crate::relax::{Finding, Relaxer, Request};
 use crate::search::batch::{Advice, Batch};
 use crate::search::cells::cell::Cell;
-use crate::search::state::schedule::knob;
+use crate::search::state::schedule::Method;
 use crate::search::upper::guided;
 
 pub fn check(batch: &mut Batch<'_>) {
     let problem = batch.problem;
-    let Some(lifted) = batch.schedule.relaxes().then(|| problem.lifted()).flatten() else { return };
+    let has_begun = batch.schedule.relaxation.has_begun;
+    let Some(lifted) = has_begun.then(|| problem.lifted()).flatten() else { return };
+    let has_rows = !problem.outline.rows.is_empty() || !problem.integers.is_empty();
     let fresh = |memory| Box::new(Relaxer::new(lifted, problem.table, memory));
     let mut relaxer =
         batch.relaxer.take().unwrap_or_else(|| fresh(std::mem::take(&mut batch.schedule.memory)));
     // Newton's method is quicker where it converges.
-    for lane in
-        lanes_of(batch.alive & batch.mask(|lane| !lane.cell.regular && lane.advice.is_none()))
-    {
+    for lane in lanes_of(
+        batch.alive
+            & batch.mask(|lane| (lane.cell.stuck || !lane.cell.regular) && lane.advice.is_none()),
+    ) {
         if batch.is_interrupted() {
             break;
+        }
+        let Cell { depth, stuck, .. } = batch.lanes[lane].cell;
+        if !stuck && !batch.schedule.admits(Method::Relaxation, depth, has_rows) {
+            continue;
         }
         let cell = Cell { ranges: batch.ranges(lane), ..batch.lanes[lane].cell.clone() };
         let finding = examine(batch, &mut relaxer, &cell);
@@ -53,7 +60,7 @@ fn examine(batch: &mut Batch<'_>, relaxer: &mut Relaxer<'_>, cell: &Cell) -> Opt
         }
     };
     let is_urgent = cell.lower < shared.urgent_below(problem);
-    let tighten = (!is_urgent || batch.schedule.tightening.is_due()) && knob("OBBT", 1.0) > 0.0;
+    let tighten = !is_urgent || batch.schedule.tightening.is_due();
     let first = request(&cell.ranges[..problem.variables], tighten);
     (cell.lower <= first.upper).then_some(())?;
     if !is_urgent && !polish {
@@ -94,23 +101,10 @@ fn relax(
         (relaxer.work() - began, std::mem::take(&mut relaxer.memory.tightening));
     schedule.relaxation.work += work;
     schedule.relaxation.boxes += 1;
-    if knob("LOG", 0.0) > 2.0 {
-        eprintln!(
-            "relax {work} obbt {tightening} gain {halvings:.1} upper {} {:?}\n   -> {:?}",
-            request.upper,
-            &request.ranges[..request.ranges.len().min(12)],
-            finding.as_ref().map(|f| (
-                f.lower,
-                f.cut,
-                f.point.is_some(),
-                &f.ranges[..f.ranges.len().min(12)]
-            ))
-        );
-    }
     if tightening > 0 {
         // For the same work, cuts would have halved about so many ranges.
         let by_cuts = (work as f64 / (work - tightening) as f64).log2();
-        schedule.tightening.record(halvings >= knob("WORTH", 0.5) * by_cuts, 63);
+        schedule.tightening.record(halvings >= 0.5 * by_cuts, 63);
     }
     finding
 }

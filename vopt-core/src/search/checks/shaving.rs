@@ -11,6 +11,7 @@ use crate::machine::{Reg, lanes_of};
 use crate::relax::outward::width;
 use crate::search::batch::Batch;
 use crate::search::cells::cell::{Cell, Ranges};
+use crate::search::state::schedule::Method;
 
 const SLICES: usize = 8;
 /// The most variables that are sliced in one round.
@@ -104,7 +105,7 @@ pub fn by_values(batch: &mut Batch<'_>) {
 /// Propagates again on what propagation leaves of each slice.
 fn repeatedly(batch: &mut Batch<'_>) -> u32 {
     let mut refuted = contract(batch, batch.centre);
-    for _ in 1..crate::search::state::schedule::knob("PASSES", 3.0) as usize {
+    for _ in 1..3 {
         if refuted == batch.evaluator.machine.all() {
             break;
         }
@@ -119,7 +120,7 @@ fn repeatedly(batch: &mut Batch<'_>) -> u32 {
 /// For any number of boxes, while the schedule finds that it pays. It takes the variables whose
 /// slices have lately narrowed most, and a few others in turn.
 pub fn thoroughly(batch: &mut Batch<'_>) {
-    if !batch.schedule.shaves() {
+    if !batch.schedule.shaving.has_begun {
         return;
     }
     let problem = batch.problem;
@@ -127,6 +128,9 @@ pub fn thoroughly(batch: &mut Batch<'_>) {
     for lane in
         lanes_of(batch.alive & batch.mask(|lane| !lane.cell.regular && lane.advice.is_none()))
     {
+        if !batch.schedule.admits(Method::Shaving, batch.lanes[lane].cell.depth, true) {
+            continue;
+        }
         let (cell, began) = (
             Cell { ranges: batch.ranges(lane), ..batch.lanes[lane].cell.clone() },
             batch.evaluator.machine.steps,

@@ -114,6 +114,7 @@ impl Batch<'_> {
         let is_cheap = !self.schedule.relaxes() && self.schedule.fitting == 0;
         let cuts =
             if is_cheap { (to.idle / self.alive.count_ones() as usize).max(2).ilog2() } else { 1 };
+        let has_last_try = problem.task.optimizes() && self.schedule.relaxation.has_begun;
         let mut before = Vec::new();
         for lane in lanes_of(self.alive) {
             let mut cell =
@@ -133,6 +134,7 @@ impl Batch<'_> {
             match self.fate(lane, &cell, &before, smear, limit) {
                 Fate::Again => to.waiting.push(cell),
                 Fate::Cut(i, point) => {
+                    cell.stuck = false;
                     cell.crowded = cell.crowded || problem.is_smaller(&cell.ranges, 64.0 * finest);
                     let wide = |&(i, from, to): &(usize, f64, f64)| {
                         let range = cell.ranges[i];
@@ -156,6 +158,10 @@ impl Batch<'_> {
                             }
                         }
                     }
+                }
+                // Its bound would be a floor for the whole search, so it gets a last try.
+                Fate::Leaf { .. } if limit.is_none() && !cell.stuck && has_last_try => {
+                    to.waiting.push(Cell { stuck: true, ..cell });
                 }
                 Fate::Leaf { loose } => {
                     if limit.is_none() {

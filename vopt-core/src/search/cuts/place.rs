@@ -36,7 +36,7 @@ pub(super) fn near(problem: &Problem<'_>, i: usize, range: Interval, x: f64) -> 
     } else if width(range) > 1e3 * size {
         x + 10.0 * size * if range.sup() - x > x - range.inf() { 1.0 } else { -1.0 }
     } else {
-        middle + crate::search::state::schedule::knob("PULL", 0.5) * (x - middle)
+        middle + 0.5 * (x - middle)
     };
     Some(if range.inf() < point && point < range.sup() && size < 1e6 * range.mig().max(1.0) {
         point

@@ -44,7 +44,9 @@ fn fitted(batch: &mut Batch<'_>, fitter: &mut Fitter<'_>, region: &mut Cell) -> 
     let is_free = |&i: &usize| !region.ranges[i].is_singleton();
     let free: Vec<_> = (0..problem.variables).filter(is_free).collect();
     for _ in (0..6).take_while(|_| free.iter().all(|&i| problem.place[i].is_some())) {
-        let Some(image) = fitter.convex_on(&region.ranges, &free) else { break };
+        let Some(image) = fitter.convex_on(&region.ranges, &free, batch.shared.upper.get()) else {
+            break;
+        };
         is_convex = true;
         // On a face of the start box, the gradient need not vanish.
         if free.iter().any(|&i| problem.touches_face(i, region.ranges[i])) {

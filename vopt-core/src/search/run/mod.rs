@@ -261,8 +261,8 @@ impl<'a> Run<'a> {
             self.workers.extend(more.map(|number| Worker::new(self.problem, number)));
         }
         for worker in self.workers.iter_mut().filter(|_| self.phases.is_relaxing) {
-            worker.schedule.relaxation.rests_until.get_or_insert(0);
-            worker.schedule.shaving.rests_until.get_or_insert(0);
+            worker.schedule.relaxation.has_begun = true;
+            worker.schedule.shaving.has_begun = true;
         }
         self.balance();
         let mut length = (8 * done).clamp(ALONE, LONGEST_EPOCH).min(until_next_phase);

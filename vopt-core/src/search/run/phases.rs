@@ -9,7 +9,6 @@ use crate::search::cells::cell::{self, Cell};
 use crate::search::cells::merge::{self, Cluster};
 use crate::search::cells::pool::Pool;
 use crate::search::problem::Task;
-use crate::search::state::schedule::knob;
 use crate::search::state::shared::{FINEST, Least};
 
 /// How often small regions are searched again, once the large ones are out of the way.
@@ -42,8 +41,7 @@ impl Run<'_> {
     /// short pays for no analysis and no linear program.
     fn head_start(&self) -> u64 {
         let has_rows = !self.problem.outline.rows.is_empty();
-        (if has_rows { knob("HEAD", 1e5) } else { knob("FREEHEAD", 3e6) }) as u64
-            + 20 * self.problem.outline.cost as u64
+        (if has_rows { 100_000 } else { 3_000_000 }) + 20 * self.problem.outline.cost as u64
     }
 
     /// Replaces all cells with their hull, and forgets what the checks so far could not decide. The

@@ -5,7 +5,7 @@ use crate::search::batch::Batch;
 use crate::search::cells::cell::Cell;
 use crate::search::cuts::Survivors;
 use crate::search::cuts::smear::Smear;
-use crate::search::state::schedule::{Method, knob};
+use crate::search::state::schedule::Method;
 use crate::search::state::shared::Shared;
 use crate::search::strategy::Strategy;
 
@@ -13,17 +13,15 @@ pub(super) fn hold_those_due(batch: &mut Batch<'_>, strategy: &mut Strategy) {
     for method in [Method::Shaving, Method::Relaxation] {
         let Some(allowance) = batch.schedule.account(method).trial() else { continue };
         let sample = std::mem::take(&mut batch.schedule.account(method).sample);
-        let is_quicker =
-            if knob("ALWAYS", 0.0) as u8 >> u8::from(method == Method::Shaving) & 1 == 1 {
-                true
-            } else if sample.is_empty() {
-                // Under constraints the relaxation still steers the cuts, and finds points.
-                method == Method::Relaxation
-                    && batch.problem.task.optimizes()
-                    && batch.problem.is_constrained()
-            } else {
-                !settles(batch, strategy, sample, (allowance, method))
-            };
+        let problem = batch.problem;
+        let is_quicker = if sample.is_empty() {
+            // With constraints or integers the relaxation still steers the cuts, and finds points.
+            method == Method::Relaxation
+                && problem.task.optimizes()
+                && (problem.is_constrained() || !problem.integers.is_empty())
+        } else {
+            !settles(batch, strategy, sample, (allowance, method))
+        };
         let total = batch.schedule.total();
         batch.schedule.account(method).judge(is_quicker, total);
     }
@@ -45,7 +43,7 @@ fn settles(
         (Batch::new(problem, &shared), Smear::default(), Vec::new(), 0);
     batch.control = own.control;
     if method == Method::Relaxation && own.schedule.shaves() {
-        batch.schedule.shaving.rests_until = Some(0);
+        batch.schedule.shaving.has_begun = true;
         batch.schedule.shavings.clone_from(&own.schedule.shavings);
     }
     while !waiting.is_empty() && work + batch.schedule.total() < allowance && !own.is_interrupted()
@@ -58,16 +56,6 @@ fn settles(
         waiting.retain(|cell| cell.lower < target);
         // In a whole search, the lanes would be full.
         work += ((batch.work(LANES) - began) / LANES as u64 + 100) * count as u64;
-    }
-    if knob("LOG", 0.0) > 0.0 {
-        eprintln!(
-            "trial: lp {} allowance {allowance} work {} left {} of {} {}",
-            method == Method::Relaxation,
-            work + batch.schedule.total(),
-            waiting.len(),
-            own.schedule.shaving.work,
-            own.schedule.relaxation.work
-        );
     }
     waiting.is_empty()
 }

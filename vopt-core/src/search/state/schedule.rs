@@ -12,11 +12,6 @@ const FIRST_TRIAL: u64 = 2_000_000;
 /// The most boxes of a trial.
 const SAMPLE: usize = 16;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    thread_local!(static KNOBS: Vec<(String, f64)> = std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
-    KNOBS.with(|knobs| knobs.iter().find(|knob| knob.0 == name).map_or(default, |knob| knob.1))
-}
-
 /// A method that costs as much as hundreds of boxes in the lanes, and may save far more or nothing.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Method {
@@ -29,8 +24,11 @@ pub(crate) enum Method {
 pub(crate) struct Account {
     pub work: u64,
     pub boxes: u64,
-    /// It rests until the thread has done this much in all. It has not begun if this is `None`.
-    pub rests_until: Option<u64>,
+    pub has_begun: bool,
+    /// While it is rationed, it takes no cell that is deeper than this.
+    deepest: f64,
+    /// The work of the whole thread at the last trial.
+    total_then: u64,
     /// Its work at the last trial, and how many trials in a row it has lost.
     last_trial: u64,
     lost: u32,
@@ -77,19 +75,33 @@ impl Account {
             if self.lost > 0 { FIRST_TRIAL } else { FIRST_TRIAL.max(self.last_trial / 2) };
         let is_due = spent >= stretch && (self.settled >= 8 || spent >= 8 * stretch);
         // The trial leaves out some of the gain, and must itself stay a small part of the work.
-        is_due.then(|| {
-            (spent * self.sample.len() as u64 / self.settled.max(1) / knob("TRIAL", 2.0) as u64)
-                .min(spent / 4)
-        })
+        is_due.then(|| (spent * self.sample.len() as u64 / self.settled.max(1) / 2).min(spent / 4))
     }
 
-    /// After each trial that it loses, it rests for twice as long.
-    pub fn judge(&mut self, is_quicker: bool, total: u64) {
-        let spent = self.work - std::mem::replace(&mut self.last_trial, self.work);
-        self.lost = if is_quicker { 0 } else { self.lost + 1 };
-        if !is_quicker {
-            self.rests_until = Some(total + (spent << self.lost.min(5)));
+    /// Whether it is at work on every box, having lost no trial since it last won one.
+    fn is_unrationed(&self) -> bool {
+        self.has_begun && self.lost == 0
+    }
+
+    /// Whether it takes a cell of this depth. After a lost trial it has a share of the work, which falls
+    /// with each further loss to `least`. That share goes to the shallowest cells, where one success
+    /// saves most.
+    fn admits(&mut self, depth: u32, total: u64, least: f64) -> bool {
+        if !self.has_begun || self.lost == 0 {
+            return self.has_begun;
         }
+        let share = (4.0 * least / f64::from(self.lost.min(4))).min(0.5);
+        let credit =
+            share * (total - self.total_then) as f64 - (self.work - self.last_trial) as f64;
+        let depth = f64::from(depth);
+        self.deepest += if credit > 0.0 { 0.02 } else { -0.02 };
+        self.deepest = self.deepest.clamp(depth - 8.0, depth + 8.0);
+        depth <= self.deepest && credit > -8.0 * self.work as f64 / (self.boxes + 1) as f64
+    }
+
+    pub fn judge(&mut self, is_quicker: bool, total: u64) {
+        (self.last_trial, self.total_then) = (self.work, total);
+        self.lost = if is_quicker { 0 } else { self.lost + 1 };
         self.settled = 0;
         self.sample.clear();
     }
@@ -109,6 +121,7 @@ pub(crate) struct Schedule {
     pub failures: u64,
     pub tightening: Pace,
     pub expanding: Pace,
+    pub convexity: Pace,
     /// What shaving each variable has lately gained.
     pub shavings: Vec<f64>,
     pub memory: Memory,
@@ -123,12 +136,20 @@ impl Schedule {
         if method == Method::Shaving { &mut self.shaving } else { &mut self.relaxation }
     }
 
+    /// Whether every box is relaxed.
     pub fn relaxes(&self) -> bool {
-        self.relaxation.rests_until.is_some_and(|until| self.total() >= until)
+        self.relaxation.is_unrationed()
     }
 
+    /// Whether every box is shaved.
     pub fn shaves(&self) -> bool {
-        self.shaving.rests_until.is_some_and(|until| self.total() >= until)
+        self.shaving.is_unrationed()
+    }
+
+    /// Whether a method takes a cell of this depth. Without rows, a trial is seldom wrong.
+    pub fn admits(&mut self, method: Method, depth: u32, has_rows: bool) -> bool {
+        let total = self.total();
+        self.account(method).admits(depth, total, if has_rows { 0.12 } else { 0.025 })
     }
 
     /// How many cells to take at once. Where each costs much, it matters more to take the best.
@@ -144,6 +165,6 @@ impl Schedule {
     /// Whether a search for points may begin. Its share of the work falls as it keeps failing.
     pub fn may_search(&self, has_point: bool) -> bool {
         let share = if has_point { 0.5 / (1.0 + 0.1 * self.failures as f64) + 0.03 } else { 1.0 };
-        self.searching as f64 <= knob("SEARCH", 1.0) * share * self.relaxation.work as f64
+        self.searching as f64 <= share * self.relaxation.work as f64
     }
 }

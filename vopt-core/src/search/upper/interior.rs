@@ -359,7 +359,7 @@ pub(super) fn solve(
     let count = (1 + solver.walls.len() + solver.constraints.len()) as f64;
     solver.barrier = 1e-3 * solver.size;
     let (mut last_violation, mut inner) = (f64::INFINITY, 0);
-    for step in 0..MAX_STEPS {
+    for _ in 0..MAX_STEPS {
         let expected = solver.step(batch, hessian).filter(|_| !batch.is_interrupted())?;
         hessian = solver.evaluate(batch)?;
         if solver.x.iter().any(|x| x.abs() > 1e12) {
@@ -371,12 +371,6 @@ pub(super) fn solve(
         }
         let violation = solver.constraints.iter().map(Constraint::violation).fold(0.0, f64::max);
         let error = count * solver.barrier + expected;
-        if crate::search::state::schedule::knob("LOG", 0.0) > 1.0 {
-            eprintln!(
-                "  {step} f {} viol {violation:e} mu {:e} soft {:e} damp {:e} exp {expected:e}",
-                solver.objective, solver.barrier, solver.softness, solver.damping
-            );
-        }
         for own in &mut solver.constraints {
             own.multiplier = own.penalty(own.value, solver.barrier)[1];
         }
