@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use rand::{Rng, SeedableRng};
 use vopt::{function, objective};
+use vopt_examples::benchmarks::{egg_holder, michalewicz};
 use vopt_examples::papers::{siam, wagon};
 
 use super::critical::census;
@@ -24,6 +25,7 @@ fn each_task_goes_on_in_stages_with_any_number_of_threads() {
     // The checkpoint of a finished search gives the result again.
     assert_eq!(search().resume(&path).box_limit(0).minimize().unwrap().regions, best.regions);
 
+    fs::remove_file(&path).unwrap();
     let (mut found, mut stages) = (search().box_limit(7000).critical_points().unwrap(), 1);
     while !found.is_complete() {
         stages += 1;
@@ -36,9 +38,39 @@ fn each_task_goes_on_in_stages_with_any_number_of_threads() {
     }
     assert!(stages > 2 && census(&found) == [693, 667, 1360]);
 
+    fs::remove_file(&path).unwrap();
     wagon::search(roots::WAGON).checkpoint(&path).box_limit(300).roots().unwrap();
     assert_eq!(wagon::search(roots::WAGON).resume(&path).roots().unwrap().roots.len(), 73);
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[test]
+fn the_structure_stage_goes_on_in_slices() {
+    let chain = || egg_holder::search(cube(-512.0, 512.0, 10));
+    let groups = || michalewicz::search(cube(0.0, std::f64::consts::PI, 10));
+    let cases: [(&dyn Fn() -> vopt::Search<'static>, _); 2] =
+        [(&chain, "-8291.2400675"), (&groups, "-9.6601517156")];
+    for (search, minimum) in cases {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("search");
+        let third = search().threads(1).minimize().unwrap().stats.boxes / 3;
+        let slice = || search().threads(1).box_limit(third).checkpoint(&path);
+        assert!(!slice().minimize().unwrap().is_complete());
+        let mut later = (0..8).map(|_| slice().resume(&path).minimize().unwrap());
+        assert_value(&later.find(Optimum::is_complete).expect("a few slices finish it"), minimum);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_link_is_followed() {
+    let folder = tempfile::tempdir().unwrap();
+    let link = folder.path().join("link");
+    std::os::unix::fs::symlink("real", &link).unwrap();
+    siam::search(cube(-1.0, 1.0, 2)).checkpoint(&link).box_limit(9).minimize().unwrap();
+    assert!(
+        link.is_symlink() && fs::read(folder.path().join("real")).unwrap().starts_with(b"VOPTCKPT")
+    );
 }
 
 /// One text, with a constant and a helper that differ from copy to copy.
@@ -83,6 +115,7 @@ fn a_file_of_another_problem_or_a_damaged_one_is_refused_with_the_reason() {
         (original::f::search(&bounds, 3f64.next_up()).resume(&path).minimize(), "parameters"),
         (other_constant::f::search(&bounds, 3.0).resume(&path).minimize(), "constants"),
         (other_helper::f::search(&bounds, 3.0).resume(&path).minimize(), "another function"),
+        (original::f::search(&bounds, 4.0).checkpoint(&path).minimize(), "not overwritten"),
         (from(&bytes[..bytes.len() - 1]), "cut short"),
         (from(&[]), "cut short"),
         (from(&[&bytes[..99], &[!bytes[99]], &bytes[100..]].concat()), "checksum"),
@@ -101,6 +134,7 @@ fn a_file_of_another_problem_or_a_damaged_one_is_refused_with_the_reason() {
         let message = result.unwrap_err().to_string();
         assert!(message.contains(reason), "{message}");
     }
+    assert!(fs::read(&path).unwrap() == bytes);
 }
 
 #[test]

@@ -44,7 +44,7 @@ fn each_limit_stops_with_bounds_that_hold() {
         &hard().structure(true).time_limit(Duration::ZERO).minimize().unwrap(),
         Stop::TimeLimit,
     );
-    assert_stopped(&hard().memory_limit(1 << 20).minimize().unwrap(), Stop::MemoryLimit);
+    assert_stopped(&hard().memory_limit(1 << 12).minimize().unwrap(), Stop::MemoryLimit);
 }
 
 #[test]
@@ -97,7 +97,7 @@ fn an_observer_sees_bounds_that_hold_and_can_cancel() {
 fn a_large_search_that_is_cancelled_returns_the_start_box() {
     let cancel = Cancel::new();
     let search = hard().cancel_with(&cancel).observer(|progress| {
-        if progress.waiting > 51_000 {
+        if progress.waiting > 200_000 {
             cancel.cancel();
         }
     });
@@ -106,6 +106,26 @@ fn a_large_search_that_is_cancelled_returns_the_start_box() {
     assert!(
         best.value.inf() > -INF && best.regions[0].bounds.iter().all(|range| range.wid() == 1024.0)
     );
+}
+
+#[test]
+fn little_memory_gives_the_same_minimum() {
+    let search = || rana::search(cube(-512.0, 512.0, 3)).structure(false).threads(1);
+    let (roomy, tight) =
+        (search().minimize().unwrap(), search().memory_limit(400_000).minimize().unwrap());
+    assert!(
+        tight.is_complete() && tight.is_within_tolerance() && !tight.value.disjoint(roomy.value)
+    );
+}
+
+#[test]
+fn a_search_does_not_wait_for_rayons_busy_pool() {
+    let (release, released) = std::sync::mpsc::channel::<()>();
+    let released = std::sync::Mutex::new(released);
+    // Each of the pool's threads is held until the search has returned.
+    rayon::spawn_broadcast(move |_| _ = released.lock().unwrap().recv());
+    assert_stopped(&hard().box_limit(50_000).minimize().unwrap(), Stop::BoxLimit);
+    drop(release);
 }
 
 #[test]

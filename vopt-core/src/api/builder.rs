@@ -79,8 +79,9 @@ impl<'a, K> Search<'a, K> {
             control: Control {
                 threads: None,
                 deadline: None,
+                grace: Duration::ZERO,
                 box_limit: u64::MAX,
-                memory_limit: 512 << 20,
+                memory_limit: 1 << 30,
                 cancel: None,
                 recorded: 0,
             },
@@ -159,8 +160,10 @@ impl<'a, K> Search<'a, K> {
         self
     }
 
-    /// Stops when the stored boxes take this many bytes, with bounds that still hold. The default
-    /// is 512 MiB.
+    /// Keeps the search and its result within about this many bytes. The default is 1 GiB.
+    ///
+    /// Near the limit a search goes depth first, and merges what it can. Only if that is not enough
+    /// does it stop, with bounds that still hold.
     pub fn memory_limit(mut self, bytes: usize) -> Self {
         self.control.memory_limit = bytes;
         self
@@ -288,6 +291,7 @@ impl<'a, K> Search<'a, K> {
     pub(super) fn limits(&self, began: Instant) -> Control {
         Control {
             deadline: self.time_limit.and_then(|limit| began.checked_add(limit)),
+            grace: self.time_limit.unwrap_or_default() / 40,
             ..self.control.clone()
         }
     }

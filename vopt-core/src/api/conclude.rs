@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::self_check::SelfCheck;
 use super::zeros::GRAIN;
 use super::{Reason, Stop, Undecided};
+use crate::kernels::LANES;
 use crate::search::batch::Batch;
 use crate::search::cells::cell::{self, Cell, Ranges};
 use crate::search::cells::merge;
@@ -16,8 +17,10 @@ use crate::search::proof::zero::{self, Outcome, Zero};
 use crate::search::run::Run;
 use crate::{Interval, parallel};
 
-/// The most regions that are still examined after a cancellation.
-const AFTER_CANCEL: usize = 8192;
+/// About the nanoseconds that it takes to examine a leaf, and those that each operation adds.
+const EXAMINING: (u64, u64) = (4000, 50);
+/// The regions that each thread tries between two looks at the clock.
+const STRETCH: usize = 16 * GRAIN;
 /// The most work that goes into looking for regular solutions among undecided cells.
 const RUMMAGING: u64 = 30_000_000;
 
@@ -27,6 +30,8 @@ struct Conclusion {
     open: Vec<(Cell, Reason)>,
     /// The regions that have one candidate.
     candidates: Vec<Undecided>,
+    /// The regions for which the time or the memory did not last.
+    unexamined: Vec<Cell>,
 }
 
 fn hulls<'c>(cells: impl Iterator<Item = &'c Cell>) -> Vec<Ranges> {
@@ -36,22 +41,38 @@ fn hulls<'c>(cells: impl Iterator<Item = &'c Cell>) -> Vec<Ranges> {
 impl Conclusion {
     /// Tries each region, and returns those that stay undecided.
     fn prove(&mut self, run: &mut Run<'_>, regions: Vec<Ranges>) -> Vec<(Cell, Reason)> {
-        let (problem, shared, steps) = (run.problem, &run.shared, AtomicU64::new(0));
-        let outcomes = parallel::map_runs(run.threads(), &regions, GRAIN, |regions| {
-            let mut batch = Batch::new(problem, shared);
-            let outcomes = zero::prove(&mut batch, regions);
-            steps.fetch_add(batch.newton_steps, Relaxed);
-            outcomes
-        });
-        run.count(0, steps.into_inner());
-        let mut open = Vec::new();
-        for (region, outcome) in regions.into_iter().zip(outcomes) {
-            match outcome {
-                Outcome::Proven(zero) => self.zeros.push(zero),
-                Outcome::Undecided(reason) => open.push((Cell::new(region), reason)),
-                Outcome::Empty => {}
+        let (problem, control, shared, steps) =
+            (run.problem, run.control, &run.shared, AtomicU64::new(0));
+        let (mut open, mut late_stop) = (Vec::new(), None);
+        self.zeros.reserve_exact(regions.len());
+        for (k, regions) in regions.chunks(STRETCH * run.threads()).enumerate() {
+            // A finished search that was resumed has nothing else to do. Stopped here, it never ends.
+            if k > 0 && run.own_boxes() > 0 && control.time_left() == 0 {
+                late_stop = control.interruption();
+            }
+            let outcomes = match late_stop {
+                Some(_) => vec![Outcome::Undecided(Reason::LimitReached); regions.len()],
+                None => parallel::map_runs(run.threads(), regions, GRAIN, |regions| {
+                    let mut batch = Batch::new(problem, shared);
+                    batch.control = Some(control);
+                    let outcomes = zero::prove(&mut batch, regions);
+                    steps.fetch_add(batch.newton_steps, Relaxed);
+                    outcomes
+                }),
+            };
+            for (region, outcome) in regions.iter().zip(outcomes) {
+                match outcome {
+                    Outcome::Proven(zero) => self.zeros.push(zero),
+                    Outcome::Undecided(Reason::LimitReached) => {
+                        self.unexamined.push(Cell::new(region.clone()))
+                    }
+                    Outcome::Undecided(reason) => open.push((Cell::new(region.clone()), reason)),
+                    Outcome::Empty => {}
+                }
             }
         }
+        run.count(0, steps.into_inner());
+        run.late_stop = late_stop;
         open
     }
 
@@ -62,6 +83,7 @@ impl Conclusion {
             run.leaves().take(examined).cloned().partition(|leaf| leaf.regular && !leaf.crowded);
         let parts = merge::connected(loose);
         let mut regions = hulls(regular.iter());
+        drop(regular);
         regions.extend(parts.iter().map(|part| part.0.hull.ranges.clone()));
         let open = self.prove(run, regions);
         if open.is_empty() {
@@ -144,8 +166,9 @@ pub(super) fn conclude(
     check: &mut SelfCheck<'_>,
 ) -> (Vec<Zero>, Vec<Undecided>) {
     let (problem, mut conclusion) = (run.problem, Conclusion::default());
-    let examined = if stop == Some(Stop::Cancelled) { AFTER_CANCEL } else { usize::MAX };
-    let unexamined = merge::roughly(run.waiting().chain(run.leaves().skip(examined)));
+    let each = EXAMINING.0 + EXAMINING.1 * problem.outline.cost as u64;
+    let affordable = usize::try_from(run.control.time_left() / each).unwrap_or(usize::MAX);
+    let examined = if stop.is_some() { affordable.max(LANES) } else { usize::MAX };
     if problem.is_square() {
         conclusion.square(run, examined, stop.is_some());
     } else if problem.equalities.len() < problem.unknowns.len() {
@@ -158,6 +181,16 @@ pub(super) fn conclude(
         conclusion.surplus(run, examined);
     }
     let doubtful = zero::distinct(&mut conclusion.zeros).into_iter();
+    let most = super::room::most_solutions(problem, run.control);
+    if conclusion.zeros.len() > most {
+        conclusion
+            .unexamined
+            .extend(conclusion.zeros.drain(most..).map(|zero| Cell::new(zero.tight)));
+        run.late_stop = Some(Stop::MemoryLimit);
+    }
+    let unexamined = merge::roughly(
+        run.waiting().chain(run.leaves().skip(examined)).chain(&conclusion.unexamined),
+    );
     conclusion.open.extend(doubtful.map(|ranges| (Cell::new(ranges), Reason::Singular)));
     if problem.equalities.len() >= problem.unknowns.len() || problem.is_square() {
         conclusion.open = gathered(problem, conclusion.open, true);
@@ -166,7 +199,7 @@ pub(super) fn conclude(
         .open
         .extend(unexamined.into_iter().map(|cluster| (cluster.hull, Reason::LimitReached)));
     conclusion.repeat(problem);
-    let Conclusion { zeros, mut open, mut candidates } = conclusion;
+    let Conclusion { zeros, mut open, mut candidates, .. } = conclusion;
     if problem.has_multipliers() {
         // Without the multipliers, regions may touch that did not.
         open.iter_mut().for_each(|(cell, _)| cell.ranges.truncate(problem.variables));

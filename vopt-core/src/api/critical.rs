@@ -12,6 +12,7 @@ use crate::search::batch::Batch;
 use crate::search::batch::dense::Dense;
 use crate::search::problem::{Problem, Task};
 use crate::search::proof::zero::{self, Zero};
+use crate::search::state::control::Control;
 use crate::{Error, Interval, Kind, linalg};
 
 /// A box that is proven to hold exactly one critical point, and enclosures at that point.
@@ -86,7 +87,23 @@ fn classify(eigenvalues: &[Interval], constraints: usize) -> Kind {
     }
 }
 
-fn describe(problem: &Problem<'_>, zeros: &[Zero]) -> Vec<CriticalPoint> {
+/// The eigenvalues of a large matrix take long. Its diagonal bounds them too, which does if it shows
+/// their signs or if the limits leave no choice.
+fn spectrum(matrix: &DMatrix<Interval>, control: &Control) -> Vec<Interval> {
+    const LARGE: usize = 200;
+    let order = matrix.nrows();
+    if order > LARGE && (0..order).all(|i| (0..i).all(|j| matrix[(i, j)] == matrix[(j, i)])) {
+        let rough = linalg::from_diagonal(matrix);
+        let is_affordable = 3 * (order as u64).pow(3) <= control.time_left()
+            && 10 * size_of_val(matrix.as_slice()) <= control.memory_limit;
+        if !is_affordable || rough.iter().all(|value| value.mig() > 0.0) {
+            return rough;
+        }
+    }
+    linalg::eigenvalues(matrix)
+}
+
+fn describe(problem: &Problem<'_>, control: &Control, zeros: &[Zero]) -> Vec<CriticalPoint> {
     let count = problem.variables;
     let free: Vec<_> = problem.unknowns.iter().copied().filter(|&i| i < count).collect();
     let mut e = Evaluator::new(problem.program, count, false, problem.table, None);
@@ -109,9 +126,9 @@ fn describe(problem: &Problem<'_>, zeros: &[Zero]) -> Vec<CriticalPoint> {
             {
                 Some(Some(at)) => {
                     let hessian = at.lagrangian(&problem.equalities, &multipliers).1;
-                    linalg::eigenvalues(&at.bordered(&hessian, &problem.equalities, &free))
+                    spectrum(&at.bordered(&hessian, &problem.equalities, &free), control)
                 }
-                _ => linalg::eigenvalues(&hessian),
+                _ => spectrum(&hessian, control),
             };
             CriticalPoint {
                 bounds: bounds.to_vec(),

@@ -11,13 +11,14 @@ use crate::lanes::mode::Standard;
 use crate::search::batch::Batch;
 use crate::search::cells::cell;
 use crate::search::problem::{Problem, Task};
-use crate::search::run::Run;
-use crate::search::run::hooks::{Hooks, Observer, Saver};
+use crate::search::run::hooks::{Hooks, Saver};
+use crate::search::run::{Run, State};
 use crate::search::state::control::Discarded;
 use crate::{Error, Interval, ranks, structure};
 
-/// The most waiting boxes that a cancelled search takes the time to merge into regions.
-const MERGED_AFTER_CANCEL: usize = 50_000;
+/// About the nanoseconds that it takes to merge a waiting box into a region and to free it, and those
+/// that each of its coordinates adds.
+const MERGING: (u64, u64) = (300, 40);
 
 /// What a search did.
 #[derive(Clone, Debug)]
@@ -82,7 +83,7 @@ impl<'a, K> Search<'a, K> {
     }
 
     /// Gives the run its first cells.
-    fn begin(&self, run: &mut Run<'_>, observer: &mut dyn Observer) -> Result<(), Error> {
+    fn begin(&self, run: &mut Run<'_>, tick: &mut structure::Tick<'_>) -> Result<(), Error> {
         let (problem, control) = (run.problem, run.control);
         if problem.is_void() {
             return Ok(());
@@ -91,9 +92,11 @@ impl<'a, K> Search<'a, K> {
             let interrupted = || control.interruption().is_some();
             Batch::new(problem, &run.shared).search_from(point.clone(), &[], &interrupted);
         }
-        match &self.resume {
-            Some(path) => run.resume(checkpoint::load(problem, path)?),
-            None if self.structure => structure::begin(run, &mut |run| observer.tick(run)),
+        let saved = self.resume.as_ref().map(|path| checkpoint::load(problem, path)).transpose()?;
+        run.codec = (saved.is_some() || self.checkpoint.is_some()).then_some(checkpoint::CODEC);
+        match saved {
+            saved if self.structure => structure::begin(run, saved, tick),
+            Some(saved) => run.resume(State { notes: Vec::new(), ..saved }),
             None => run.add([problem.root()]),
         }
         Ok(())
@@ -119,9 +122,10 @@ impl<'a, K> Search<'a, K> {
         let mut crew = ranks::crew(self.shared);
         let began = Instant::now();
         let Question { task, claim } = question.into();
-        let (mut problem, control) = (self.problem(task)?, crew.share_of(self.limits(began)));
+        let (mut problem, mut control) = (self.problem(task)?, crew.share_of(self.limits(began)));
         problem.claim = claim;
         self.check_starts(&problem)?;
+        super::room::provide(&problem, &mut control)?;
         let mut self_check = SelfCheck::begin(&problem)?;
         let bar = super::bar::listener(self.progress_bar);
         let listeners = self.listeners()?.into_iter().chain(&bar).collect();
@@ -130,13 +134,16 @@ impl<'a, K> Search<'a, K> {
             Checkpoints::new(self.checkpoint.as_deref(), self.checkpoint_interval);
 
         let mut run = Run::new(&problem, &control);
-        let begin = &|run: &mut Run<'_>, observer: &mut dyn Observer| self.begin(run, observer);
+        let begin = &|run: &mut Run<'_>, tick: &mut dyn FnMut(&Run<'_>)| self.begin(run, tick);
         let stop =
             crew.search(&mut run, Hooks { begin, observer: &mut watch, saver: &mut checkpoints })?;
         let (rank, ranks, bytes_sent) = crew.tally();
 
-        let saved = checkpoints.is_open().then(|| checkpoints.save(&problem, &run.state()));
-        let hurried = stop == Some(Stop::Cancelled) && run.waiting_count() > MERGED_AFTER_CANCEL;
+        let saved = checkpoints.is_open().then(|| checkpoints.save(&run));
+        let merging =
+            run.waiting_count() as u64 * (MERGING.0 + MERGING.1 * problem.start.len() as u64);
+        // A paving's boxes are its result, and a few boxes are merged however late it is.
+        let hurried = task != Task::Paving && merging > control.time_left().max(10_000_000);
         if hurried {
             watch.finish(&run);
             run.abandon();
@@ -155,7 +162,7 @@ impl<'a, K> Search<'a, K> {
             ranks,
             bytes_sent,
             back_end: problem.table.name.into(),
-            stop,
+            stop: stop.or(run.late_stop),
             checkpoint_error: saved.and_then(Result::err).map(|error| error.to_string()),
             record: watch
                 .history

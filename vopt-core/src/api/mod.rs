@@ -12,6 +12,7 @@ mod paving;
 #[cfg(feature = "mpfr")]
 mod refine;
 mod report;
+mod room;
 mod roots;
 mod self_check;
 #[cfg(feature = "serde")]

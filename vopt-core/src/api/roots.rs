@@ -3,6 +3,7 @@
 use super::{Audit, Search, Stats, System, Undecided};
 use crate::search::problem::{Problem, Task};
 use crate::search::proof::zero::Zero;
+use crate::search::state::control::Control;
 use crate::{Error, Interval};
 
 /// A box that is proven to hold exactly one root.
@@ -48,7 +49,7 @@ impl Roots {
     }
 }
 
-fn describe(_: &Problem<'_>, zeros: &[Zero]) -> Vec<Root> {
+fn describe(_: &Problem<'_>, _: &Control, zeros: &[Zero]) -> Vec<Root> {
     zeros.iter().map(|zero| Root { bounds: zero.tight.to_vec() }).collect()
 }
 

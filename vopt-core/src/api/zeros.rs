@@ -9,6 +9,7 @@ use crate::search::batch::Batch;
 use crate::search::problem::{Problem, Task};
 use crate::search::proof::verify;
 use crate::search::proof::zero::Zero;
+use crate::search::state::control::Control;
 use crate::search::state::shared::Shared;
 use crate::{Error, Interval, parallel};
 
@@ -86,7 +87,7 @@ impl<P> Audit<P> {
 }
 
 /// Makes the public form of proven zeros.
-pub(super) type Describe<P> = fn(&Problem<'_>, &[Zero]) -> Vec<P>;
+pub(super) type Describe<P> = fn(&Problem<'_>, &Control, &[Zero]) -> Vec<P>;
 
 /// The public form of a proven zero.
 pub(super) trait Solution: Send {
@@ -101,9 +102,11 @@ impl<K> Search<'_, K> {
     ) -> Result<(Vec<P>, Vec<Undecided>, Stats), Error> {
         let ((mut points, mut undecided), stats) = self.drive(task, |run, stop, check| {
             let (zeros, undecided) = conclude(run, stop, check);
-            let problem = run.problem;
+            let (problem, control) = (run.problem, run.control);
             (
-                parallel::map_runs(run.threads(), &zeros, GRAIN, |zeros| describe(problem, zeros)),
+                parallel::map_runs(run.threads(), &zeros, GRAIN, |zeros| {
+                    describe(problem, control, zeros)
+                }),
                 undecided,
             )
         })?;
@@ -151,7 +154,7 @@ impl<K> Search<'_, K> {
         let _mode = Standard::enter();
         let problem = self.problem(task)?;
         let zero = self.verify_each(&problem, &[point])?.pop().flatten();
-        let mut points = describe(&problem, zero.as_slice());
+        let mut points = describe(&problem, &self.control, zero.as_slice());
         self.restore(&mut points, &mut []);
         Ok(points.pop())
     }
@@ -168,7 +171,8 @@ impl<K> Search<'_, K> {
         let ((mut zeros, mut undecided), stats) = self.drive(task, conclude)?;
         let known: Vec<_> = listed.iter().flatten().cloned().collect();
         zeros.retain(|zero| !known.iter().any(|other| other.is_same_as(zero)));
-        let (mut described, mut missing) = (describe(&problem, &known), describe(&problem, &zeros));
+        let (mut described, mut missing) =
+            (describe(&problem, &self.control, &known), describe(&problem, &self.control, &zeros));
         self.restore(&mut described, &mut []);
         self.restore(&mut missing, &mut undecided);
         let mut described = described.into_iter();

@@ -6,14 +6,14 @@ mod spelling;
 
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, BufReader, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::Error;
 use crate::search::problem::Problem;
-use crate::search::run::State;
-use crate::search::run::hooks::Saver;
+use crate::search::run::hooks::{Codec, Saver};
+use crate::search::run::{Run, State};
 pub(crate) use fingerprint::Identity;
 
 fn fault(path: &Path, reason: impl ToString) -> Error {
@@ -34,9 +34,51 @@ pub(crate) fn load(problem: &Problem<'_>, path: &Path) -> Result<State, Error> {
     if !may_be_checkpoint(path).map_err(|error| fault(path, error))? {
         return Err(fault(path, format::NOT_OURS));
     }
-    let bytes = fs::read(path).map_err(|error| fault(path, error))?;
-    format::decode(&bytes, &|version| Identity::in_version(problem, version), &problem.start)
+    let (file, length) = opened(path).map_err(|error| fault(path, error))?;
+    format::read(file, length, &|version| Identity::in_version(problem, version), &problem.start)
         .map_err(|reason| fault(path, reason))
+}
+
+fn opened(path: &Path) -> io::Result<(BufReader<File>, u64)> {
+    let file = File::open(path)?;
+    let length = file.metadata()?.len();
+    Ok((BufReader::new(file), length))
+}
+
+fn write(sink: impl Write, identity: &Identity, run: &Run<'_>) -> io::Result<()> {
+    let cells = (run.waiting(), run.leaves());
+    format::write(sink, (identity, &run.problem.start), &run.bounds_and_counts(), cells, &run.notes)
+}
+
+/// A part of a problem is kept as a checkpoint of its own, within that of the whole.
+pub(crate) const CODEC: Codec = Codec {
+    encode: |run| {
+        let mut bytes = Vec::new();
+        write(&mut bytes, &Identity::of(run.problem), run).expect("a vector takes all");
+        bytes
+    },
+    decode: |problem, bytes| format::decode(bytes, &|_| Identity::of(problem), &problem.start).ok(),
+};
+
+/// The file that `path` leads to through any links. It need not exist.
+fn followed(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 40;
+    let next = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
+    std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS).last().unwrap_or_default()
+}
+
+/// Why a save must not take the place of the file at `path`, if there is a reason.
+fn objection(problem: &Problem<'_>, path: &Path) -> Option<&'static str> {
+    if !may_be_checkpoint(path).ok()? {
+        return Some("it exists and is not a checkpoint");
+    }
+    let (file, length) = opened(path).ok()?;
+    format::other_problem(
+        file,
+        length,
+        &|version| Identity::in_version(problem, version),
+        &problem.start,
+    )
 }
 
 struct Target {
@@ -47,11 +89,15 @@ struct Target {
 }
 
 impl Target {
-    fn replace(&self, bytes: &[u8]) -> io::Result<()> {
+    fn replace(&self, run: &Run<'_>) -> io::Result<()> {
         let mut file = File::create(&self.temporary)?;
-        file.write_all(bytes)?;
+        write(&mut file, &self.identity, run)?;
         file.sync_all()?;
-        fs::rename(&self.temporary, &self.path)
+        fs::rename(&self.temporary, &self.path)?;
+        // The new name lasts through a loss of power once its folder is written. Not every system
+        // can open a folder.
+        let _ = File::open(self.path.with_file_name(".")).and_then(|folder| folder.sync_all());
+        Ok(())
     }
 }
 
@@ -77,12 +123,13 @@ impl Saver for Checkpoints<'_> {
     /// Fails now, and not hours later, if the path cannot be written or holds something else.
     fn open(&mut self, problem: &Problem<'_>) -> Result<(), Error> {
         let target = self.path.map(|path| {
-            if may_be_checkpoint(path).is_ok_and(|ours| !ours) {
+            if let Some(reason) = objection(problem, path) {
                 return Err(fault(
                     path,
-                    "it exists and is not a checkpoint, so it is not overwritten",
+                    format!("{reason}, so it is not overwritten; delete it, or save elsewhere"),
                 ));
             }
+            let path = &followed(path);
             let mut temporary = OsString::from(path);
             temporary.push(".part");
             match File::create(&temporary).and_then(|_| fs::remove_file(&temporary)) {
@@ -110,9 +157,9 @@ impl Saver for Checkpoints<'_> {
         self.target.is_some() && self.last.elapsed() >= self.interval
     }
 
-    fn save(&mut self, problem: &Problem<'_>, state: &State) -> Result<(), Error> {
+    fn save(&mut self, run: &Run<'_>) -> Result<(), Error> {
         let Some(target) = &self.target else { return Ok(()) };
-        let saved = target.replace(&format::encode(&target.identity, &problem.start, state));
+        let saved = target.replace(run);
         self.last = Instant::now();
         saved.map_err(|error| {
             let _ = fs::remove_file(&target.temporary);

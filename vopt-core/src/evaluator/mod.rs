@@ -58,6 +58,8 @@ pub(crate) struct Evaluator<'p> {
     trail: Trail,
     /// The products that second derivatives may still take. It is endless, except in a trial.
     allowance: usize,
+    /// The chain rule also gives up before it would take more registers than this.
+    most_registers: usize,
 }
 
 impl<'p> Evaluator<'p> {
@@ -87,6 +89,7 @@ impl<'p> Evaluator<'p> {
             rows: Vec::new(),
             trail: Trail::default(),
             allowance: usize::MAX,
+            most_registers: usize::MAX,
         }
     }
 
@@ -120,6 +123,13 @@ impl<'p> Evaluator<'p> {
         self.allowance = products;
         self.evaluate(Order::Hessian);
         self.allowance > 0
+    }
+
+    /// The memory of the registers that the Hessian takes. It gives up before they take `most`.
+    pub fn hessian_bytes(mut self, most: usize) -> Option<usize> {
+        self.most_registers = most / Machine::REGISTER_BYTES;
+        self.evaluate(Order::Hessian);
+        (self.allowance > 0).then(|| self.machine.registers() * Machine::REGISTER_BYTES)
     }
 
     fn drive(&mut self, order: Order) {
@@ -258,10 +268,11 @@ impl<'p> Evaluator<'p> {
         }
         let mut jet = std::mem::take(&mut self.slots[number].jet);
         let (m, slots) = (&mut self.machine, &self.slots);
-        let allowance = &mut self.allowance;
-        let mut spend = |products: usize| {
+        let (allowance, most_registers) = (&mut self.allowance, self.most_registers);
+        let mut spend = |m: &Machine, products: usize| {
             // A large step makes as many registers, where many small ones share theirs.
-            let too_large = products > LARGEST_STEP && *allowance < usize::MAX / 2;
+            let too_large = products > LARGEST_STEP && *allowance < usize::MAX / 2
+                || m.registers() + products > most_registers;
             *allowance = if too_large { 0 } else { allowance.saturating_sub(products) };
             *allowance > 0
         };
@@ -272,7 +283,7 @@ impl<'p> Evaluator<'p> {
         };
         for &(i, reg) in output.first {
             if let Some(inner) = inner(i) {
-                if spend(inner.second.entries().len()) {
+                if spend(m, inner.second.entries().len()) {
                     jet.add_scaled(m, inner, base + reg);
                 }
             } else if let Some((variable, by)) = unit(i) {
@@ -283,7 +294,7 @@ impl<'p> Evaluator<'p> {
             let (unit_i, unit_j) = (unit(i), unit(j));
             let u = inner(i).map_or(unit_i.as_slice(), |jet| jet.first.entries());
             let v = inner(j).map_or(unit_j.as_slice(), |jet| jet.first.entries());
-            if !spend(u.len() * v.len()) {
+            if !spend(m, u.len() * v.len()) {
                 break;
             }
             if i == j {

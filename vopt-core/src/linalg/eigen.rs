@@ -77,8 +77,9 @@ fn narrow(bounds: &mut [Interval], others: impl IntoIterator<Item = Interval>) {
     }
 }
 
-/// Bounds from the diagonal. Weights that balance it keep small eigenvalues accurate.
-fn from_diagonal(matrix: &DMatrix<Interval>) -> Vec<Interval> {
+/// Bounds from the diagonal of a symmetric matrix, in O(n²). Weights that balance it keep small
+/// eigenvalues accurate.
+pub(crate) fn from_diagonal(matrix: &DMatrix<Interval>) -> Vec<Interval> {
     let mut bounds = between_diagonals(matrix, &vec![1.0; matrix.nrows()]);
     let weight = |x: &Interval| x.mag().sqrt().clamp(1e-150, 1e150);
     let weights: Vec<f64> = matrix.diagonal().iter().map(weight).collect();

@@ -16,7 +16,7 @@ use nalgebra::allocator::Allocator;
 use nalgebra::{DMatrix, DefaultAllocator, Dim, Matrix, OMatrix, OVector, RawStorage, U1};
 
 pub use crate::error::{LinalgError, Operand};
-pub(crate) use eigen::eigenvalues;
+pub(crate) use eigen::{eigenvalues, from_diagonal};
 use entry::Enclosure;
 pub use entry::{Entry, RealEntry};
 

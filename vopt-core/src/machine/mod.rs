@@ -127,6 +127,13 @@ impl Machine {
         machine
     }
 
+    pub const REGISTER_BYTES: usize = size_of::<Column>() + size_of::<Marks>() + size_of::<u32>();
+
+    /// How many registers it has made.
+    pub fn registers(&self) -> usize {
+        self.columns.len()
+    }
+
     pub fn lanes(&self) -> usize {
         self.lanes
     }

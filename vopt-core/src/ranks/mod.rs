@@ -101,7 +101,7 @@ impl Team {
     }
 
     fn send_spare(&mut self, to: usize, run: &mut Run<'_>, at_most: usize) {
-        let (waiting, none) = (run.spare(at_most), f64::INFINITY);
+        let (waiting, none) = (run.spare(at_most).into_iter().collect(), f64::INFINITY);
         self.send(to, run, &State { waiting, upper: none, floor: none, ..State::default() });
     }
 
@@ -111,8 +111,8 @@ impl Team {
         let (rank, size) = (self.link.rank(), self.link.size());
         let early = (rank % 2 == 1).then(|| self.receive(rank - 1, run));
         self.send_spare((rank + 1) % size, run, PARCEL / 4);
-        let parcel = early.unwrap_or_else(|| self.receive((rank + size - 1) % size, run));
-        run.add(parcel.waiting);
+        let mut parcel = early.unwrap_or_else(|| self.receive((rank + size - 1) % size, run));
+        run.add(parcel.waiting.drain());
     }
 
     /// Pairs the fullest rank with the emptiest, the next with the next, and so on.
@@ -125,7 +125,7 @@ impl Team {
             if self.link.rank() == rich {
                 self.send_spare(poor, run, PARCEL);
             } else if self.link.rank() == poor {
-                run.add(self.receive(rich, run).waiting);
+                run.add(self.receive(rich, run).waiting.drain());
             }
         }
     }
@@ -153,7 +153,7 @@ impl Team {
             let mut whole = Run::new(run.problem, run.control);
             others.into_iter().chain([run.state()]).for_each(|state| whole.absorb(state));
             // A save that fails is tried again, and the last one is reported.
-            let _ = saver.save(run.problem, &whole.state());
+            let _ = saver.save(&whole);
         }
     }
 

@@ -11,7 +11,8 @@ mod tree;
 
 use crate::Interval;
 use crate::search::cells::cell::{Cell, least_lower};
-use crate::search::run::Run;
+use crate::search::problem::Problem;
+use crate::search::run::{Run, State};
 
 /// The boxes that the ordinary search may try before dynamic programming. Many problems need no more.
 const TRIAL: u64 = 32;
@@ -21,27 +22,28 @@ const MAX_REGIONS: usize = 1024;
 /// Called now and then with the run, whose one waiting cell is still its start box.
 pub(crate) type Tick<'t> = dyn FnMut(&Run<'_>) + 't;
 
-/// Gives a new run its first cells.
-pub(crate) fn begin(run: &mut Run<'_>, tick: &mut Tick<'_>) {
-    let problem = run.problem;
-    run.add([problem.root()]);
-    if !problem.task.optimizes()
-        || problem.claim.is_some()
-        || problem.is_constrained()
-        || problem.open().count() < 3
-    {
+/// Gives a new run its first cells, or goes on from a `saved` one.
+///
+/// While this stage is unfinished, the run has notes from which a later one can take it up.
+pub(crate) fn begin(run: &mut Run<'_>, saved: Option<State>, tick: &mut Tick<'_>) {
+    let (problem, is_new) = (run.problem, saved.is_none());
+    match saved {
+        Some(saved) => run.resume(saved),
+        None => run.add([problem.root()]),
+    }
+    let notes = std::mem::take(&mut run.notes);
+    let is_over = !is_new && (notes.is_empty() || run.waiting().next().is_none());
+    if is_over || !may_have_structure(problem) {
         return;
     }
-    if problem.outline.terms > 4 * problem.variables
-        && problem.squares().is_some_and(|squares| squares.is_fit)
-    {
-        return;
-    }
+    // A trial that a limit cuts short leaves an empty note, which says that the stage has not begun.
     let mut settles_in = |boxes| {
         run.briefly(boxes);
-        run.waiting().next().is_none() || run.limit().is_some()
+        let is_stopped = run.waiting().next().is_some() && run.limit().is_some();
+        run.notes.extend((is_stopped && run.codec.is_some()).then(Vec::new));
+        is_stopped || run.waiting().next().is_none()
     };
-    if settles_in(1) {
+    if is_new && settles_in(1) {
         return;
     }
     let Some(terms) = terms::of(problem) else { return };
@@ -51,15 +53,28 @@ pub(crate) fn begin(run: &mut Run<'_>, tick: &mut Tick<'_>) {
     } else {
         None
     };
-    if groups.len() < 2 && (tree.is_none() || settles_in(TRIAL)) {
+    if groups.len() < 2 && (tree.is_none() || is_new && settles_in(TRIAL)) {
         return;
     }
     let lower = least_lower(run.waiting().chain(run.leaves()));
     run.restart([Cell { lower, ..problem.root() }]);
+    run.notes = notes;
     match tree {
         Some(tree) => chain::contract(run, &terms, &tree, tick),
         None => groups::solve(run, &groups, tick),
     }
+}
+
+fn may_have_structure(problem: &Problem<'_>) -> bool {
+    let is_fit = || {
+        problem.outline.terms > 4 * problem.variables
+            && problem.squares().is_some_and(|squares| squares.is_fit)
+    };
+    problem.task.optimizes()
+        && problem.claim.is_none()
+        && !problem.is_constrained()
+        && problem.open().count() >= 3
+        && !is_fit()
 }
 
 /// One way to fill some of the variables, and a lower bound on what it adds to the objective.

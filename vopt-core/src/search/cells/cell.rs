@@ -39,13 +39,17 @@ impl Cell {
         }
     }
 
-    /// The memory that a cell of so many coordinates takes.
+    /// The memory that a cell of so many coordinates takes. A waiting one has a key in a queue too.
     pub fn bytes(coordinates: usize) -> usize {
+        // The room of ranges that have spilled is a power of two.
         let spilled = coordinates > Ranges::new().inline_size();
-        // A waiting cell also has a key in a queue.
         size_of::<Self>()
             + size_of::<u128>()
-            + if spilled { (coordinates + 1) * size_of::<Interval>() } else { 0 }
+            + if spilled {
+                (coordinates.next_power_of_two() + 1) * size_of::<Interval>()
+            } else {
+                0
+            }
     }
 }
 

@@ -2,4 +2,5 @@
 
 pub(crate) mod cell;
 pub(crate) mod merge;
+pub(crate) mod pile;
 pub(crate) mod pool;

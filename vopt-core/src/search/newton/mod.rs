@@ -56,10 +56,20 @@ impl Batch<'_> {
             // Elimination can be regular and still far too wide, where its pivots are small.
             lanes &= self.alive & !narrowed & !proven;
         }
-        if lanes != 0 && count <= operator.dense_limit() {
+        if lanes != 0 && count <= operator.dense_limit() && self.affords_dense(lanes) {
             proven |= self.sweep(operator, lanes);
         }
         proven & self.alive
+    }
+
+    /// Whether the limits leave the time and the memory for a dense preconditioner in `lanes`.
+    fn affords_dense(&self, lanes: u32) -> bool {
+        let count = self.problem.unknowns.len();
+        self.control.filter(|_| count > Operator::GaussSeidel.dense_limit()).is_none_or(|control| {
+            let bytes = count * count * (self.evaluator.machine.lanes() + 2) * size_of::<f64>();
+            bytes <= control.memory_limit / 2
+                && 2 * u64::from(lanes.count_ones()) * (count as u64).pow(3) <= control.time_left()
+        })
     }
 
     fn mark_regular(&mut self, lanes: u32) {

@@ -150,6 +150,11 @@ impl<'a> Problem<'a> {
         self.variables <= 12 || self.on_start().affords_hessian(200_000 + 100 * self.outline.cost)
     }
 
+    /// The memory that one evaluation of the Hessian takes, unless that is more than `most`.
+    pub fn hessian_bytes(&self, most: usize) -> Option<usize> {
+        self.on_start().hessian_bytes(most)
+    }
+
     /// Leaves out equations that hold on the whole box, as one for a fixed variable may.
     fn drop_identities(&mut self) {
         let mut e = self.on_start();

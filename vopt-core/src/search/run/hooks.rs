@@ -26,11 +26,19 @@ pub(crate) trait Saver {
     /// Makes ready to save. It is called only in the process that does so.
     fn open(&mut self, problem: &Problem<'_>) -> Result<(), Error>;
     fn is_due(&self) -> bool;
-    fn save(&mut self, problem: &Problem<'_>, state: &State) -> Result<(), Error>;
+    fn save(&mut self, run: &Run<'_>) -> Result<(), Error>;
+}
+
+/// Turns the run of a part of a problem into bytes, and back if they are for the same part.
+#[derive(Clone, Copy)]
+pub(crate) struct Codec {
+    pub encode: fn(&Run<'_>) -> Vec<u8>,
+    pub decode: fn(&Problem<'_>, &[u8]) -> Option<State>,
 }
 
 /// Gives a run its first cells.
-pub(crate) type Begin<'b> = dyn Fn(&mut Run<'_>, &mut dyn Observer) -> Result<(), Error> + 'b;
+pub(crate) type Begin<'b> =
+    dyn Fn(&mut Run<'_>, &mut dyn FnMut(&Run<'_>)) -> Result<(), Error> + 'b;
 
 pub(crate) struct Hooks<'h> {
     pub begin: &'h Begin<'h>,
@@ -41,7 +49,17 @@ pub(crate) struct Hooks<'h> {
 impl Hooks<'_> {
     pub fn start(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
         self.saver.open(run.problem)?;
-        (self.begin)(run, self.observer)
+        let begin = self.begin;
+        begin(run, &mut |run| self.tick(run))
+    }
+
+    /// Reports and saves, if either is due.
+    fn tick(&mut self, run: &Run<'_>) {
+        self.observer.tick(run);
+        if self.saver.is_due() {
+            // A save that fails is tried again, and the last one is reported.
+            let _ = self.saver.save(run);
+        }
     }
 }
 
@@ -69,12 +87,6 @@ impl Crew for Alone {
 
     fn search(&mut self, run: &mut Run<'_>, mut hooks: Hooks<'_>) -> Result<Option<Stop>, Error> {
         hooks.start(run)?;
-        Ok(run.finish(|run| {
-            hooks.observer.tick(run);
-            if hooks.saver.is_due() {
-                // A save that fails is tried again, and the last one is reported.
-                let _ = hooks.saver.save(run.problem, &run.state());
-            }
-        }))
+        Ok(run.finish(|run| hooks.tick(run)))
     }
 }

@@ -1,6 +1,7 @@
 //! A search between its epochs: the threads' cells, the limits, and the bounds so far.
 
 pub(crate) mod hooks;
+mod memory;
 mod phases;
 pub(crate) mod summary;
 mod trial;
@@ -13,12 +14,14 @@ use std::time::{Duration, Instant};
 
 use crate::Interval;
 use crate::kernels::LANES;
-use crate::parallel::lock;
+use crate::parallel::{at_once, lock};
 use crate::search::cells::cell::{self, Cell};
+use crate::search::cells::pile::Pile;
 use crate::search::problem::Problem;
 use crate::search::run::worker::{Epoch, Worker};
 use crate::search::state::control::{Control, Discarded, Stop};
 use crate::search::state::shared::Shared;
+use hooks::Codec;
 use phases::{MAX_REOPENINGS, Phases};
 
 /// A search that ends within this much work starts no thread. Work is about in nanoseconds.
@@ -28,7 +31,7 @@ const LONGEST_EPOCH: u64 = 25_000_000;
 /// All that a search must keep to go on later or elsewhere.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct State {
-    pub waiting: Vec<Cell>,
+    pub waiting: Pile<Cell>,
     pub leaves: Vec<Cell>,
     pub upper: f64,
     pub floor: f64,
@@ -38,6 +41,8 @@ pub(crate) struct State {
     pub newton_steps: u64,
     /// The bound at the best point, and that point.
     pub best: Option<(f64, Vec<f64>)>,
+    /// What the structure stage needs to go on, if it is unfinished. The cells hold without it.
+    pub notes: Vec<Vec<u8>>,
 }
 
 pub(crate) struct Run<'a> {
@@ -56,6 +61,13 @@ pub(crate) struct Run<'a> {
     phases: Phases,
     /// Whether other processes hold some of the cells.
     pub is_shared: bool,
+    /// Whether memory is so short that the search goes depth first.
+    is_thrifty: bool,
+    /// As in [`State`]. They are kept only if there is a `codec`, which a run with a checkpoint has.
+    pub notes: Vec<Vec<u8>>,
+    pub codec: Option<Codec>,
+    /// A limit that the search itself did not reach, but the making of its result did.
+    pub late_stop: Option<Stop>,
 }
 
 impl<'a> Run<'a> {
@@ -73,6 +85,10 @@ impl<'a> Run<'a> {
             inherited: 0,
             phases: Phases::default(),
             is_shared: false,
+            is_thrifty: false,
+            notes: Vec::new(),
+            codec: None,
+            late_stop: None,
         };
         if problem.coarse {
             run.stop_polishing();
@@ -126,7 +142,8 @@ impl<'a> Run<'a> {
     }
 
     /// Takes over the cells, the bounds and the counts of another run.
-    pub fn absorb(&mut self, state: State) {
+    pub fn absorb(&mut self, mut state: State) {
+        self.notes.append(&mut state.notes);
         self.shared.upper.lower(state.upper);
         if let Some((value, point)) = state.best {
             self.shared.offer(value, point.into_iter());
@@ -136,7 +153,7 @@ impl<'a> Run<'a> {
         self.reopenings = self.reopenings.max(state.reopenings);
         self.count(state.boxes, state.newton_steps);
         self.workers[0].pool.leaves.extend(state.leaves);
-        self.add(state.waiting);
+        self.add(state.waiting.drain());
     }
 
     /// Goes on from a checkpoint, whose boxes do not count against the limit.
@@ -149,6 +166,7 @@ impl<'a> Run<'a> {
     pub fn take_state(&mut self) -> State {
         let state = self.state();
         self.restart([]);
+        self.notes.clear();
         (self.other_work, self.inherited) = ((0, 0), 0);
         state
     }
@@ -158,6 +176,14 @@ impl<'a> Run<'a> {
         State {
             waiting: self.waiting().cloned().collect(),
             leaves: self.leaves().cloned().collect(),
+            notes: self.notes.clone(),
+            ..self.bounds_and_counts()
+        }
+    }
+
+    /// The state without its cells and notes, which may be too many to copy.
+    pub fn bounds_and_counts(&self) -> State {
+        State {
             upper: self.shared.upper.get(),
             floor: self.shared.floor.get(),
             loose: self.shared.loose.load(Relaxed),
@@ -165,6 +191,7 @@ impl<'a> Run<'a> {
             boxes: self.boxes(),
             newton_steps: self.newton_steps(),
             best: self.shared.incumbent(),
+            ..State::default()
         }
     }
 
@@ -172,9 +199,14 @@ impl<'a> Run<'a> {
         self.other_work.0 + self.workers.iter().map(|worker| worker.boxes).sum::<u64>()
     }
 
+    /// The boxes that this run has checked itself.
+    pub fn own_boxes(&self) -> u64 {
+        self.boxes() - self.inherited
+    }
+
     /// The boxes that the limit still allows.
     pub fn boxes_allowed(&self) -> u64 {
-        self.control.box_limit.saturating_sub(self.boxes() - self.inherited)
+        self.control.box_limit.saturating_sub(self.own_boxes())
     }
 
     pub fn newton_steps(&self) -> u64 {
@@ -230,22 +262,10 @@ impl<'a> Run<'a> {
         self.workers.iter_mut().flat_map(|worker| worker.pool.spare(each)).collect()
     }
 
-    fn memory(&self) -> usize {
-        let cells = self
-            .workers
-            .iter()
-            .map(|worker| worker.pool.waiting_count() + worker.pool.leaves.len());
-        cells.sum::<usize>() * Cell::bytes(self.problem.start.len())
-    }
-
     /// The limit that has been reached, if any.
     pub fn limit(&mut self) -> Option<Stop> {
-        if self.memory() > self.control.memory_limit {
-            let upper = self.shared.upper.get();
-            self.workers.iter_mut().for_each(|worker| worker.pool.prune(upper));
-            if self.memory() > self.control.memory_limit / 8 * 7 {
-                return Some(Stop::MemoryLimit);
-            }
+        if !self.make_room() {
+            return Some(Stop::MemoryLimit);
         }
         let found = self.shared.found.load(Relaxed).then_some(Stop::FirstFound);
         found
@@ -281,16 +301,15 @@ impl<'a> Run<'a> {
 
     fn work(&mut self, length: u64, boxes: u64) {
         let is_alone = self.workers.len() == 1;
-        // A box adds at most one cell, so this keeps an epoch from going far past the memory limit.
-        let room = self.control.memory_limit.saturating_sub(self.memory())
-            / Cell::bytes(self.problem.start.len());
         let epoch = Epoch {
             problem: self.problem,
             shared: &self.shared,
             control: self.control,
             until: (!is_alone).then(|| Instant::now() + Duration::from_nanos(length)),
             work: if is_alone { length } else { u64::MAX },
-            allowed: AtomicU64::new(self.boxes_allowed().min(boxes).min((room + LANES) as u64)),
+            allowed: AtomicU64::new(
+                self.boxes_allowed().min(boxes).min((self.room().saturating_add(LANES)) as u64),
+            ),
             busy: AtomicUsize::new(0),
             hungry: AtomicUsize::new(0),
             offered: Mutex::default(),
@@ -299,10 +318,7 @@ impl<'a> Run<'a> {
         match self.workers.as_mut_slice() {
             [] => {}
             [alone] => alone.work(&epoch),
-            [own, others @ ..] => rayon::in_place_scope(|scope| {
-                others.iter_mut().for_each(|worker| scope.spawn(|_| worker.work(&epoch)));
-                own.work(&epoch);
-            }),
+            all => at_once(all.iter_mut(), |worker| worker.work(&epoch)),
         }
         let unclaimed = std::mem::take(&mut *lock(&epoch.offered));
         self.add(unclaimed);

@@ -1,10 +1,10 @@
 //! The limits on a search, and what it records besides its result.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use crate::search::cells::cell::Ranges;
 
@@ -21,7 +21,14 @@ use crate::search::cells::cell::Ranges;
 /// # Ok::<(), vopt::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+pub struct Cancel(Arc<Signal>);
+
+#[derive(Debug, Default)]
+struct Signal {
+    is_raised: AtomicBool,
+    /// When a search first saw that. A signal handler may take no lock, so it does not set this.
+    noticed: OnceLock<Instant>,
+}
 
 impl Cancel {
     /// A handle that is not cancelled.
@@ -31,12 +38,12 @@ impl Cancel {
 
     /// Makes every search that has this handle return soon, with bounds that still hold.
     pub fn cancel(&self) {
-        self.0.store(true, Relaxed);
+        self.0.is_raised.store(true, Relaxed);
     }
 
     /// Whether [`cancel`](Self::cancel) has been called.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Relaxed)
+        self.0.is_raised.load(Relaxed)
     }
 }
 
@@ -69,11 +76,16 @@ impl fmt::Display for Stop {
     }
 }
 
+/// The time that goes into the result of a search that is stopped.
+const GRACE: Duration = Duration::from_millis(100);
+
 #[derive(Clone)]
 pub(crate) struct Control {
     /// `None` for all cores.
     pub threads: Option<usize>,
     pub deadline: Option<Instant>,
+    /// How long after the deadline the result may come, besides [`GRACE`].
+    pub grace: Duration,
     pub box_limit: u64,
     /// In bytes.
     pub memory_limit: usize,
@@ -89,6 +101,21 @@ impl Control {
         } else {
             self.deadline.filter(|&deadline| Instant::now() >= deadline).map(|_| Stop::TimeLimit)
         }
+    }
+
+    /// The nanoseconds until the result is due. Work that cannot be interrupted begins only if it fits.
+    pub fn time_left(&self) -> u64 {
+        let cancel = self.cancel.as_ref().filter(|cancel| cancel.is_cancelled());
+        let stop = cancel
+            .map(|cancel| *cancel.0.noticed.get_or_init(Instant::now))
+            .into_iter()
+            .chain(self.deadline)
+            .min();
+        let due = stop.and_then(|stop| {
+            stop.checked_add(GRACE + if cancel.is_some() { Duration::ZERO } else { self.grace })
+        });
+        let left = due.map_or(Duration::MAX, |due| due.saturating_duration_since(Instant::now()));
+        left.as_nanos().try_into().unwrap_or(u64::MAX)
     }
 
     /// The number of threads to use. The first call starts rayon's.

@@ -8,6 +8,7 @@
 mod bound;
 mod family;
 mod grid;
+mod note;
 mod pass;
 mod remains;
 mod sharpen;
@@ -75,13 +76,22 @@ pub(super) fn contract(run: &mut Run<'_>, terms: &[Term], tree: &Tree, tick: &mu
     let (problem, control, clusters) = (run.problem, run.control, tree.0.len());
     let cells = problem.start.iter().map(|&range| vec![range]).collect();
     let mut grid = Grid { problem, tree, cells, tuples: vec![vec![Tuple::WHOLE]; clusters] };
+    run.notes.drain(..).for_each(|note| grid.restore(&note));
     let families = family::of(tree, terms);
     let lower = cell::least_lower(run.waiting());
     let mut sums = Sums { lower, searched: f64::INFINITY, local: Pace::default() };
     let (mut polished, mut attempted, mut threads) = (0, f64::INFINITY, 1);
     let fits = |plan: &Plan| plan.bytes() <= control.memory_limit;
     let (mut used, mut parity) = (grid.used(), 0);
-    loop {
+    let began = run.boxes();
+    let is_stopped = loop {
+        // A round that is interrupted spoils the grid, so the note is taken before it.
+        run.notes.clear();
+        run.notes.extend(run.codec.map(|_| grid.note()));
+        tick(run);
+        if control.interruption().is_some() {
+            break true;
+        }
         let upper = run.shared.upper.get();
         let mut plan = grid.plan(&used, |_| true, upper, threads);
         if !fits(&plan) {
@@ -92,15 +102,19 @@ pub(super) fn contract(run: &mut Run<'_>, terms: &[Term], tree: &Tree, tick: &mu
         // A box is as much work as a tuple of each cluster.
         let (tuples, boxes) = (plan.tuples(), plan.tuples().div_ceil(clusters) as u64);
         let polishes = polished == 0 || polished <= POLISHING && boxes <= 4096;
-        if !(plan.halves && fits(&plan) && boxes <= run.boxes_allowed() && polishes) {
-            break;
+        if !(plan.halves && fits(&plan) && polishes) {
+            break false;
+        }
+        if boxes > run.boxes_allowed() {
+            // If a whole limit is too little for the round, a later run would get no further.
+            break run.boxes() > began;
         }
         threads = if tuples > ALONE { control.thread_count() } else { 1 };
         run.count(boxes, 0);
         let finished = round(run, &mut grid, (&families, plan), &mut sums, threads);
         used = grid.used();
         if finished.is_none() {
-            break;
+            break control.interruption().is_some();
         }
         polished += u32::from(sums.lower >= problem.within_tolerance_of(run.shared.upper.get()));
         let runs = Runs::of(&grid, &used);
@@ -112,11 +126,13 @@ pub(super) fn contract(run: &mut Run<'_>, terms: &[Term], tree: &Tree, tick: &mu
             run.restart(left);
             run.briefly(allowed);
             if run.waiting().next().is_none() {
-                return;
+                return run.notes.clear();
             }
         }
         run.restart([Cell { lower: sums.lower, ..problem.root() }]);
-        tick(run);
+    };
+    if !is_stopped {
+        run.notes.clear();
     }
     let runs = Runs::of(&grid, &used);
     match runs.boxes(MAX_REGIONS, sums.lower) {

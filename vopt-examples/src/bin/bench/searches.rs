@@ -46,7 +46,7 @@ pub fn structured() {
 }
 
 fn minimum(search: Search<'_>) -> (Stats, String) {
-    let search = search.time_limit(Duration::from_secs(60)).memory_limit(850_000_000);
+    let search = search.time_limit(Duration::from_secs(60));
     let best = search.minimize().expect("the bounds are valid");
     let answer = match best.stats.stop {
         None if best.is_within_tolerance() => format!("{:.7}", best.value.digits()),
