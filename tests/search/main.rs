@@ -3,10 +3,13 @@
 mod checkpoint;
 mod constraints;
 mod critical;
+mod endings;
 mod exact;
+mod families;
 mod fits;
 #[cfg(feature = "inari")]
 mod inari;
+mod integers;
 mod limits;
 mod minima;
 mod models;
@@ -14,9 +17,11 @@ mod modes;
 mod pitfalls;
 #[cfg(feature = "plot")]
 mod plots;
+mod questions;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod regressions;
+mod relaxations;
 mod roots;
 mod self_check;
 #[cfg(feature = "serde")]
@@ -27,12 +32,41 @@ mod survey;
 use std::ops::RangeInclusive;
 use std::process::Command;
 
-use vopt::{Interval, Optimum};
+use vopt::{Expr, Interval, Model, Optimum};
 
 const INF: f64 = f64::INFINITY;
 
 fn cube(lo: f64, hi: f64, count: usize) -> Vec<RangeInclusive<f64>> {
     vec![lo..=hi; count]
+}
+
+/// A model whose variables all have the same bounds.
+fn model_on<const N: usize>(lo: f64, hi: f64) -> (Model, [Expr; N]) {
+    let mut model = Model::new();
+    let variables = std::array::from_fn(|i| model.variable(format!("x{i}"), lo..=hi));
+    (model, variables)
+}
+
+fn dot(factors: &[f64], x: &[Expr]) -> Expr {
+    factors.iter().zip(x).map(|(&factor, x)| factor * x).sum()
+}
+
+/// The minimum, if one thread reaches it within so many boxes.
+fn least(model: &Model, objective: Expr, boxes: u64) -> Optimum {
+    model.objective(objective).threads(1).box_limit(boxes).minimize().unwrap()
+}
+
+/// The search ended with a narrow value, and with one region for each point, in this order.
+#[track_caller]
+fn assert_ends<const N: usize>(best: &Optimum, value: f64, points: &[[f64; N]]) {
+    // The expected value is a formula in doubles, and so is rounded itself.
+    let (error, tolerance) = (1e-13 * value.abs(), 1e-8 * value.abs().max(1.0));
+    assert!(best.is_complete() && best.value.wid() <= tolerance, "{best}");
+    assert!(near(&[best.value], &[value], error), "{value} is not in {best}");
+    assert_eq!(best.regions.len(), points.len(), "{best}");
+    for (region, point) in best.regions.iter().zip(points) {
+        assert!(near(&region.bounds, point, 1e-9), "{point:?} is not in {best}");
+    }
 }
 
 /// The numbers that round to a decimal with the digits shown.

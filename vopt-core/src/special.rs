@@ -4,15 +4,11 @@
 //! member of the enclosure that [`Interval`] gives, and so is the same on every platform.
 //!
 //! ```
-//! use vopt::special::gamma;
-//!
-//! #[vopt::objective]
-//! fn factorial(x: f64) -> f64 {
-//!     gamma(x + 1.0)
-//! }
-//!
-//! assert_eq!(factorial(4.0), 24.0);
-//! let best = factorial::minimize_global([0.0..=4.0])?;
+//! # use vopt_core as vopt;
+//! assert_eq!(vopt::special::gamma(5.0), 24.0);
+//! let mut model = vopt::Model::new();
+//! let x = model.variable("x", 1.0..=5.0);
+//! let best = model.objective(x.gamma()).minimize()?;
 //! assert!((best.value.mid() - 0.8856031944).abs() < 1e-9);
 //! # Ok::<(), vopt::Error>(())
 //! ```

@@ -144,7 +144,10 @@ impl Search<'_, Objective> {
                     .enumerate()
                     .filter(|(_, region)| stop.is_none() && region.0.lower < target);
                 let lowest = open.min_by(|a, b| a.1.0.lower.total_cmp(&b.1.0.lower));
-                let obstacle = lowest.map(|(place, region)| (place, obstacle(run, &region.0)));
+                // A region's hull may hold poles that have nothing to do with its bound.
+                let leaf = run.leaves().min_by(|a, b| a.lower.total_cmp(&b.lower));
+                let obstacle =
+                    lowest.map(|(place, region)| (place, obstacle(run, leaf.unwrap_or(&region.0))));
                 (value, regions, point, obstacle, run.problem.tolerance, run.problem.variables)
             })?;
         let regions = regions

@@ -16,7 +16,7 @@ pub struct Verdict {
     /// Holds the minimum, or for `prove_at_most` the maximum, if any point is feasible. It is only as
     /// narrow as the verdict needs.
     pub value: Interval,
-    /// If there is no verdict, every point that breaks the claim lies in one of these.
+    /// If there is no verdict and the claim is false, the points that break it most lie in these.
     pub undecided: Vec<Undecided>,
     /// What the search did.
     pub stats: Stats,

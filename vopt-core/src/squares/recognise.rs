@@ -152,6 +152,8 @@ impl Squares {
         }
         let is_tame =
             [outer.offset, outer.factor, outer.inner].iter().all(|part| part.is_common_interval());
+        // Below zero, the constant would put the minimizers on the edge of the root's domain.
+        let is_tame = is_tame && outer.inner.inf() >= 0.0;
         (is_tame && outer.factor.inf() > 0.0 && terms.len() >= count).then_some(())?;
         let residuals =
             terms.into_iter().map(|term| reader.residual(term)).collect::<Option<Vec<_>>>()?;

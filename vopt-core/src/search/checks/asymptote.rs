@@ -10,7 +10,7 @@ pub fn check(batch: &mut Batch<'_>) {
     let unbounded = results
         .fold(0, |lanes, jet| lanes | !machine.strictly_inside(jet.value, ENTIRE))
         & batch.alive;
-    let deep = batch.mask(|lane| lane.cell.depth > 4);
+    let deep = batch.mask(|lane| lane.cell.depth > 4 || lane.cell.stuck);
     let Some(asymptotics) = problem.asymptotics(unbounded & deep != 0) else { return };
     let infinite = (batch.x..batch.x + problem.variables as Reg)
         .fold(0, |lanes, x| lanes | !machine.strictly_inside(x, ENTIRE));

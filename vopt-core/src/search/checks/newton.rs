@@ -75,7 +75,7 @@ pub fn coordinates(batch: &mut Batch<'_>) {
     for (place, &i) in unknowns.iter().enumerate() {
         let (m, row) = (&mut batch.evaluator.machine, &batch.linear.rows[place]);
         let pivot = row.iter().find(|entry| entry.0 == place).map_or(ZERO, |entry| entry.1);
-        let lanes = batch.alive & unhindered[i] & m.positive(pivot);
+        let lanes = batch.alive & batch.linear.lanes & unhindered[i] & m.positive(pivot);
         if lanes == 0 {
             continue;
         }

@@ -195,6 +195,8 @@ fn choose(
     for i in problem.open() {
         let (range, own, whole) = (ranges[i], width(ranges[i]), smear.widths[i][lane]);
         let score = match smear.blind >> lane & 1 {
+            // Newton's method waits for the integers, so they come before any fine cut.
+            1 if problem.is_integer(i) => problem.size(i, range).max(0.1),
             1 => problem.size(i, range),
             _ if own < whole => smear.scores[i][lane] * (own / whole),
             _ => smear.scores[i][lane],

@@ -113,6 +113,8 @@ impl Smear {
         if !task.optimizes() {
             // A gradient jumps where its function has a kink.
             self.blind |= if task.has_objective() { !batch.linear.lanes } else { 0 };
+            // The equations have no columns for integers, which would so never get a score.
+            self.blind |= !batch.integers_fixed();
             self.blurred = !(self.add_equations(batch, batch.alive) | sharp | self.blind);
             return;
         }

@@ -5,9 +5,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Run;
 use crate::Interval;
+use crate::search::batch::Batch;
 use crate::search::cells::cell::{self, Cell};
 use crate::search::cells::merge::{self, Cluster};
 use crate::search::cells::pool::Pool;
+use crate::search::checks::relaxation;
 use crate::search::problem::Task;
 use crate::search::state::shared::{FINEST, Least};
 
@@ -44,19 +46,35 @@ impl Run<'_> {
         (if has_rows { 100_000 } else { 3_000_000 }) + 20 * self.problem.outline.cost as u64
     }
 
+    /// The hull of all cells, with the least of their bounds.
+    fn hull(&self) -> Option<Cell> {
+        let mut cells = self.waiting().chain(self.leaves());
+        let first = cells.next()?;
+        let first = Cell { lower: first.lower, ..Cell::new(first.ranges.clone()) };
+        Some(cells.fold(first, |mut hull, cell| {
+            cell::cover(&mut hull.ranges, &cell.ranges);
+            Cell { lower: hull.lower.min(cell.lower), ..hull }
+        }))
+    }
+
+    /// Whether one relaxation of the hull closes most of the gap that all cuts so far have left, as
+    /// it does for a convex function.
+    fn is_hull_better(&self) -> bool {
+        let (problem, shared) = (self.problem, &self.shared);
+        let is_open = |hull: &Cell| hull.lower < shared.urgent_below(problem);
+        let Some(hull) = self.hull().filter(is_open) else { return false };
+        let (before, mut batch) = (hull.lower, Batch::new(problem, shared));
+        (batch.control, batch.schedule.relaxation.has_begun) = (Some(self.control), true);
+        batch.load([hull].into_iter());
+        relaxation::check(&mut batch);
+        let (after, upper) = (batch.lanes[0].cell.lower, shared.upper.get());
+        upper - after < 0.1 * (upper - before)
+    }
+
     /// Replaces all cells with their hull, and forgets what the checks so far could not decide. The
     /// first cuts were made blindly, and a better method does better by itself.
     fn begin_again(&mut self) {
-        let mut cells = self.waiting().chain(self.leaves());
-        let hull = cells.next().map(|first| {
-            cells.fold(
-                Cell { lower: first.lower, ..Cell::new(first.ranges.clone()) },
-                |mut hull, cell| {
-                    cell::cover(&mut hull.ranges, &cell.ranges);
-                    Cell { lower: hull.lower.min(cell.lower), ..hull }
-                },
-            )
-        });
+        let hull = self.hull();
         self.workers.iter_mut().for_each(|worker| worker.pool = Pool::default());
         self.settled.clear();
         (self.shared.floor, self.phases.proven_after) = (Least::default(), None);
@@ -89,10 +107,12 @@ impl Run<'_> {
         if !self.phases.is_relaxing && done >= head_start {
             self.phases.is_relaxing = true;
             let is_stuck = self.shared.floor.get() < f64::INFINITY;
-            if self.is_fresh()
-                && (is_stuck || !problem.outline.rows.is_empty())
-                && problem.lifted().is_some()
-            {
+            let is_wanted = if self.is_fresh() && (is_stuck || !problem.outline.rows.is_empty()) {
+                problem.lifted().is_some()
+            } else {
+                problem.known_squares().is_none() && !self.is_shared && self.is_hull_better()
+            };
+            if is_wanted {
                 self.begin_again();
             }
         }

@@ -11,7 +11,7 @@ use crate::squares::Fitter;
 /// A point, and the constraints that seem to bind there.
 type Guess = (Vec<f64>, Vec<usize>);
 
-/// Follows a guess, as far as the schedule allows. One that `seems_feasible` is always followed.
+/// Follows a guess, as far as the schedule allows. It allows far more for one that `seems_feasible`.
 pub(crate) fn search(
     batch: &mut Batch<'_>,
     relaxer: &mut Relaxer<'_>,
@@ -30,7 +30,8 @@ pub(crate) fn search(
         fitting::attempt(batch, &mut fitter, guess.0.clone());
         batch.fitter = Some(fitter);
     }
-    if !thorough && !seems_feasible {
+    let is_affordable = batch.schedule.searching <= 3 * batch.schedule.relaxation.work + 5_000_000;
+    if !(thorough || seems_feasible && is_affordable) {
         return;
     }
     let (began, failures) = (relaxer.work(), thorough.then_some(batch.schedule.failures));

@@ -1,0 +1,133 @@
+//! Problems that cuts alone cannot finish. Each must end within a few boxes.
+
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64;
+use vopt::{objective, subject_to};
+
+use super::*;
+
+/// Multiples of 1/16 between -1 and 1, whose sums and products are exact.
+fn sixteenths<const N: usize>(rng: &mut Pcg64) -> [f64; N] {
+    std::array::from_fn(|_| f64::from(rng.random_range(-16..=16)) / 16.0)
+}
+
+fn plain_dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+#[test]
+fn a_linear_function_on_a_slanted_ellipse_through_both_doors() {
+    #[objective]
+    fn height(x: f64, y: f64) -> f64 {
+        subject_to!(x * (x + y) + y * y <= 1.0);
+        y
+    }
+    let (third, (mut model, [x, y])) = (3f64.sqrt().recip(), model_on(-2.0, 2.0));
+    model.at_most(&x * &x + &x * &y + &y * &y, 1.0);
+    let by_macro = height::search(cube(-2.0, 2.0, 2)).threads(1).box_limit(20_000).minimize();
+    for best in [least(&model, y, 20_000), by_macro.unwrap()] {
+        assert_ends(&best, -2.0 * third, &[[third, -2.0 * third]]);
+    }
+}
+
+#[test]
+fn a_variable_that_only_carries_the_objective() {
+    let (mut model, [x, y, t]) = model_on(-2.0, 2.0);
+    model.at_least(&t, &x * &x + &x * &y + &y * &y - &x);
+    assert_ends(&least(&model, t, 20_000), -1.0 / 3.0, &[[2.0 / 3.0, -1.0 / 3.0, -1.0 / 3.0]]);
+}
+
+/// The cost is a positive combination of the rows that are active at a planted point.
+#[test]
+fn a_linear_program_with_200_rows() {
+    let (rng, (mut model, x)) = (&mut Pcg64::seed_from_u64(1), model_on::<50>(-10.0, 10.0));
+    let (planted, mut cost) = (sixteenths::<50>(rng), [0.0; 50]);
+    for k in 0..200 {
+        let (row, is_active) = (sixteenths::<50>(rng), k % 4 == 0);
+        model.at_least(dot(&row, &x), plain_dot(&row, &planted) - f64::from(!is_active));
+        if is_active {
+            cost.iter_mut().zip(row).for_each(|(cost, factor)| *cost += factor);
+        }
+    }
+    assert_ends(&least(&model, dot(&cost, &x), 200), plain_dot(&cost, &planted), &[planted]);
+}
+
+/// The gradient at the planted point is 1 in its positive entries, and 2 in the others.
+#[test]
+fn a_convex_quadratic_on_a_simplex() {
+    let (rng, (mut model, x)) = (&mut Pcg64::seed_from_u64(2), model_on::<20>(0.0, 1.0));
+    let planted: [f64; 20] = std::array::from_fn(|i| if i < 8 { 0.125 } else { 0.0 });
+    model.equal(x.iter().sum::<Expr>(), 1.0);
+    let square = |row: [f64; 20]| (dot(&row, &x) - plain_dot(&row, &planted)).powi(2);
+    let bowl: Expr = (0..30).map(|_| square(sixteenths(rng))).sum();
+    let slopes = planted.map(|entry| if entry > 0.0 { 1.0 } else { 2.0 });
+    assert_ends(&least(&model, bowl + dot(&slopes, &x), 200), 1.0, &[planted]);
+}
+
+/// The function is convex, and its gradient vanishes where each variable equals its exponent.
+#[test]
+fn a_convex_function_needs_no_constraint_to_be_relaxed() {
+    let (model, x) = model_on::<16>(0.1, 10.0);
+    let planted: [f64; 16] = std::array::from_fn(|i| 0.25 + i as f64 / 8.0);
+    let product: Expr = x.iter().zip(planted).map(|(x, at)| (x / at).powf(-at)).product();
+    let best = least(&model, product + x.iter().sum::<Expr>(), 5000);
+    assert_ends(&best, 1.0 + planted.iter().sum::<f64>(), &[planted]);
+}
+
+/// An ideal mixture has Boltzmann's distribution, and the energy −ln Σ exp(−cᵢ).
+#[test]
+fn gibbs_energy_with_amounts_from_zero() {
+    let (mut model, x) = model_on::<8>(0.0, 2.0);
+    let potentials = [0.5, -1.0, 2.0, 0.0, -0.25, 1.5, 1.0, -2.0];
+    let total: Expr = x.iter().sum();
+    model.equal(&total, 1.0);
+    let energy = dot(&potentials, &x) + x.iter().map(|x| x * (x / &total).ln()).sum::<Expr>();
+    let weights = potentials.map(|c: f64| (-c).exp());
+    let sum: f64 = weights.iter().sum();
+    assert_ends(&least(&model, energy, 20_000), -sum.ln(), &[weights.map(|weight| weight / sum)]);
+}
+
+/// Chebyshev's theorem: the best cubic for t⁴ leaves T₄(t)/8, which peaks at these five points.
+#[test]
+fn a_fit_in_the_sup_norm() {
+    let (model, c) = model_on::<4>(-2.0, 2.0);
+    let peak = Expr::from(0.5).sqrt();
+    let others = (-4..=4).map(|k| Expr::from(f64::from(k) / 4.0));
+    let error =
+        |t: Expr| (t.powi(4) - c.iter().rfold(Expr::from(0.0), |sum, c| sum * &t + c)).abs();
+    let worst = others.chain([-&peak, peak]).map(error).reduce(|a, b| a.max(b)).unwrap();
+    assert_ends(&least(&model, worst, 20_000), 0.125, &[[-0.125, 0.0, 1.0, 0.0]]);
+}
+
+#[test]
+fn three_points_spread_in_a_square() {
+    let (mut model, v) = model_on::<6>(0.0, 1.0);
+    let apart = model.variable("apart", 0.0..=2.0);
+    for (i, j) in [(0, 2), (0, 4), (2, 4)] {
+        model.at_least((&v[i] - &v[j]).powi(2) + (&v[i + 1] - &v[j + 1]).powi(2), &apart);
+    }
+    let best = least(&model, -apart, 200_000);
+    assert_value(&best, "-1.0717967697");
+    assert_eq!(best.regions.len(), 24);
+}
+
+#[test]
+fn browns_almost_linear_system_has_two_roots() {
+    let (model, x) = model_on::<11>(-10.0, 10.0);
+    let (sum, product): (Expr, Expr) = (x.iter().sum(), x.iter().product());
+    let equations = x[..10].iter().map(|x| x + &sum - 12.0).chain([product - 1.0]);
+    let found = model.system(equations).threads(1).box_limit(50_000).roots().unwrap();
+    assert!(found.is_complete() && found.undecided.is_empty() && found.roots.len() == 2, "{found}");
+    assert!(near(&found.roots[0].bounds[9..], &[0.9830359151, 1.1866049337], 1e-10));
+    assert!(near(&found.roots[1].bounds, &[1.0; 11], 0.0));
+}
+
+#[test]
+fn a_regular_root_with_a_zero_diagonal_is_proven() {
+    let (model, x) = model_on::<40>(-1.0, 1.0);
+    let equations =
+        (0..40).map(|i| &x[(i + 1) % 40] - 0.25 + 0.125 * (&x[(i + 7) % 40] - 0.25).sin());
+    let found = model.system(equations).threads(1).box_limit(200).roots().unwrap();
+    assert!(found.undecided.is_empty() && found.roots.len() == 1, "{found}");
+    assert!(near(&found.roots[0].bounds, &[0.25; 40], 0.0));
+}
