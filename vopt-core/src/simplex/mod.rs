@@ -349,7 +349,13 @@ impl Basis {
 
 #[inline]
 fn dot(entries: &[(u32, f64)], values: &[f64]) -> f64 {
-    entries.iter().map(|&(column, factor)| factor * values[column as usize]).sum()
+    let term = |&(column, factor): &(u32, f64)| factor * values[column as usize];
+    // In a long row, four sums need not wait for each other.
+    let ((fours, rest), mut sums) = (entries.as_chunks::<4>(), [0.0; 4]);
+    for four in fours {
+        sums.iter_mut().zip(four).for_each(|(sum, entry)| *sum += term(entry));
+    }
+    rest.iter().map(term).fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, term| sum + term)
 }
 
 #[inline]

@@ -246,7 +246,21 @@ impl Iterate {
                 Err(_) => {}
             }
         }
-        self.land_exactly(batch)
+        self.land_inside(batch).or_else(|| self.land_exactly(batch))
+    }
+
+    /// At a corner of the box, the variables that are free may be too few for a proof. A step inside
+    /// frees the others, and costs next to nothing.
+    fn land_inside(&self, batch: &mut Batch<'_>) -> Option<()> {
+        let (problem, mut inner) = (batch.problem, self.clone());
+        for i in self.movable(batch, true) {
+            let (range, x) = (problem.start[i], self.x[i]);
+            let step = 1e-11 * x.abs().max(problem.scale(i, 0.0).min(1.0));
+            inner.x[i] = problem.clamp(i, x.max(range.inf() + step).min(range.sup() - step));
+        }
+        (inner.x != self.x).then_some(())?;
+        inner.project(batch, 4.0, None)?;
+        witness::prove(batch, &inner.x, &inner.movable(batch, false), &inner.duties).ok()
     }
 
     /// Some rows leave no room for a proof, so they must hold exactly. Their variables are moved to

@@ -5,6 +5,7 @@ mod counts;
 mod digits;
 mod kernels;
 mod linalg;
+mod models;
 mod parallel;
 mod searches;
 
@@ -18,6 +19,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("inari", kernels::beside_inari),
     ("searches", searches::ordinary),
     ("structure", searches::structured),
+    ("models", models::run),
     ("counts", counts::run),
     ("threads", parallel::threads),
     #[cfg(feature = "mpi")]
@@ -38,6 +40,20 @@ fn best<T>(mut work: impl FnMut() -> T) -> (Duration, T) {
             return (shortest, result);
         }
     }
+}
+
+/// The best times of two variants, which take turns so that both meet the same noise.
+fn compare(label: &str, work: impl Fn(bool)) {
+    let mut times = [Duration::MAX; 2];
+    for round in 0..6 {
+        times[round % 2] = times[round % 2].min(best(|| work(round % 2 == 1)).0);
+    }
+    println!(
+        "  {label:<30} {:>9.2?} {:>9.2?} {:>6.2} ×",
+        times[0],
+        times[1],
+        times[0].div_duration_f64(times[1])
+    );
 }
 
 /// The most memory that this process has had resident, where the system tells.

@@ -6,21 +6,7 @@ use vopt::Search;
 use vopt_examples::benchmarks::{egg_holder, goldstein_price};
 use vopt_examples::papers::siam;
 
-use crate::best;
-
-/// The best times of two variants, which take turns so that both meet the same noise.
-fn compare(label: &str, work: impl Fn(bool)) {
-    let mut times = [Duration::MAX; 2];
-    for round in 0..6 {
-        times[round % 2] = times[round % 2].min(best(|| work(round % 2 == 1)).0);
-    }
-    println!(
-        "  {label:<30} {:>9.2?} {:>9.2?} {:>6.2} ×",
-        times[0],
-        times[1],
-        times[0].div_duration_f64(times[1])
-    );
-}
+use crate::compare;
 
 fn square<'a>() -> Search<'a> {
     siam::search([-1.0..=1.0, -1.0..=1.0])
