@@ -19,17 +19,17 @@ const EXCERPT: usize = 60;
 /// |---|---|
 /// | `0.1`, `-1E-3`, `[0.1]` | the tightest interval around that decimal number |
 /// | `[1, 2.5]`, `[-inf, 0]`, `[0,]` | the tightest interval around those ends |
-/// | `5 ± 0.001`, `5 +/- 0.001` | a middle and a radius |
+/// | `5 ± 0.001`, `5 +/- 0.001`, `5 +- 0.001`, `[5 ± 0.001]` | a middle and a radius |
 /// | `3.14…`, `3.14...`, `3.14…e-9` | every number that starts with those digits |
 /// | `[empty]`, `[]`, `[entire]` | the empty set, and the whole line |
 ///
-/// Words may be in any case, `inf` may be `infinity` or `∞`, and a minus may be `−`.
+/// Words may be in any case, `inf` may be `infinity` or `∞`, and a minus may be `−` or an en dash.
 impl FromStr for Interval {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let _mode = crate::lanes::mode::Standard::enter();
-        interval(text.replace('−', "-").trim()).map_err(|reason| {
+        interval(text.replace(['−', '–'], "-").trim()).map_err(|reason| {
             let cut = text.chars().nth(EXCERPT).map(|_| '…');
             Error::InvalidText { text: text.chars().take(EXCERPT).chain(cut).collect(), reason }
         })
@@ -50,20 +50,23 @@ fn interval(text: &str) -> Parsed<Interval> {
     if let Some(rest) = text.strip_prefix('[') {
         return bracketed(rest.strip_suffix(']').ok_or("it does not end with its `]`")?.trim());
     }
-    if let Some((mid, rad)) = text.split_once('±').or_else(|| text.split_once("+/-")) {
-        let (mid, rad) = (member(mid)?, number(rad)?);
-        return match rad {
-            Number::Infinity => Ok(Interval::ENTIRE),
-            Number::Finite(rad) if !rad.negative => {
-                Ok(mid + rad.enclose() * Interval::raw(-1.0, 1.0))
-            }
-            _ => Err("the radius is negative"),
-        };
+    if let Some(parsed) = mid_rad(text) {
+        return parsed;
     }
     match text.split_once('…').or_else(|| text.split_once("...")) {
         Some((digits, exponent)) => truncated(digits, exponent),
         None => member(text),
     }
+}
+
+/// A middle and a radius, if the text has a sign between two such.
+fn mid_rad(text: &str) -> Option<Parsed<Interval>> {
+    let (mid, rad) = ["±", "+/-", "+-"].into_iter().find_map(|sign| text.split_once(sign))?;
+    Some(member(mid).and_then(|mid| match number(rad)? {
+        Number::Infinity => Ok(Interval::ENTIRE),
+        Number::Finite(rad) if !rad.negative => Ok(mid + rad.enclose() * Interval::raw(-1.0, 1.0)),
+        _ => Err("the radius is negative"),
+    }))
 }
 
 fn bracketed(text: &str) -> Parsed<Interval> {
@@ -74,7 +77,7 @@ fn bracketed(text: &str) -> Parsed<Interval> {
         return Ok(Interval::ENTIRE);
     }
     let Some((lo, hi)) = text.split_once(',') else {
-        return member(text);
+        return mid_rad(text).unwrap_or_else(|| member(text));
     };
     let end = |text: &str, missing| if text.trim().is_empty() { Ok(missing) } else { number(text) };
     let ends = end(lo, Number::MinusInfinity).and_then(|lo| Ok((lo, end(hi, Number::Infinity)?)));

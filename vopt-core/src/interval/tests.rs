@@ -29,6 +29,10 @@ fn every_form_parses() {
         ("[ empty ]", Interval::EMPTY),
         ("5 ± 0.25", span(4.75, 5.25)),
         ("-5+/-1e1", span(-15.0, 5.0)),
+        ("5 +- 0.25", span(4.75, 5.25)),
+        ("[5 ± 0.25]", span(4.75, 5.25)),
+        ("[–1e+1+-5e–1]", span(-10.5, -9.5)),
+        ("[–2, –1]", span(-2.0, -1.0)),
         ("5 ± inf", Interval::ENTIRE),
         ("2…", span(2.0, 3.0)),
         ("-1.2...e1", span(-13.0, -12.0)),
@@ -45,15 +49,15 @@ fn every_form_parses() {
 fn errors_name_the_flaw() {
     for (texts, flaw) in [
         (
-            &["0,1", "[1,5, 2,5]", "[1,5; 2,5]", "[1,5; 2]", "1,5 ± 0,1", "[3,1]"][..],
+            &["0,1", "[1,5, 2,5]", "[1,5; 2,5]", "[1,5; 2]", "1,5 ± 0,1", "[1,5 ± 0,1]", "[3,1]"][..],
             "decimal comma",
         ),
         (&["[2, 1]", "[0.10000000000000000001, 0.1]", "[inf, 0]"], "reversed"),
         (&["inf", "[inf, inf]", "[-inf]", "[,-inf]", "inf ± 1"], "not a member"),
-        (&["1 ± -1", "1 ± -inf"], "negative"),
+        (&["1 ± -1", "1 ± -inf", "[1 +- -1]"], "negative"),
         (&["[1, 2", "[1, 2] m"], "`]`"),
         (&["1…2", "1e2…", "…"], "after the last digit"),
-        (&["", "nan", "[1, 2, 3]", "1 2", "--1", "0x10", "1 ±"], "write a number"),
+        (&["", "nan", "[1, 2, 3]", "1 2", "--1", "0x10", "1 ±", "+-1", "1–2"], "write a number"),
     ] {
         for text in texts {
             let message = text.parse::<Interval>().unwrap_err().to_string();
