@@ -3,7 +3,7 @@
 use super::{Op, op};
 use crate::arith::{self, Ends};
 use crate::lanes::dispatch::{
-    BelowFn, Column, Compiled, Dispatch, ForBackend, Kernel, KernelFn, Operands, vectors,
+    BelowFn, Column, Compiled, Dispatch, Kernel, KernelFn, Operands, vectors,
 };
 use crate::lanes::{Lanes, Mask};
 
@@ -36,7 +36,8 @@ impl Table {
     }
 }
 
-impl ForBackend for &'static Table {
+#[cfg(target_arch = "x86_64")]
+impl crate::lanes::dispatch::ForBackend for &'static Table {
     fn of<D: Dispatch>() -> Self {
         &const { Table::of::<D>() }
     }

@@ -46,7 +46,9 @@ impl Column {
 pub(crate) fn available() -> impl Iterator<Item = &'static Table> {
     #[cfg(target_arch = "x86_64")]
     let vector = [lanes::avx512::detect(), lanes::avx2::detect()];
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(neon)]
+    let vector = [Some(&const { Table::of::<lanes::neon::Neon>() })];
+    #[cfg(not(any(target_arch = "x86_64", neon)))]
     let vector = [None];
     vector.into_iter().flatten().chain([&PORTABLE])
 }

@@ -43,6 +43,7 @@ pub(crate) type KernelFn = fn(&mut [Column], Operands, usize) -> u64;
 pub(crate) type BelowFn = fn(&Row, &Row, usize) -> u32;
 
 /// Something that is made for a back end, once the processor is known to have its instructions.
+#[cfg(target_arch = "x86_64")]
 pub(crate) trait ForBackend {
     fn of<D: Dispatch>() -> Self;
 }

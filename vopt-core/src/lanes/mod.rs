@@ -4,7 +4,7 @@
 //! `#[inline(always)]`, closures included, or it is compiled without the vector instructions.
 
 /// Implements an operator for a type that wraps one value.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", neon))]
 macro_rules! operator {
     ($type:ident, $trait:ident, $method:ident, |$a:ident $(, $b:ident)?| $body:expr) => {
         impl $trait for $type {
@@ -28,13 +28,15 @@ pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx512;
 pub(crate) mod mode;
+#[cfg(neon)]
+pub(crate) mod neon;
 pub(crate) mod portable;
 mod round;
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 /// Doubles from here to twice this are one apart, so their low bits spell a whole number.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", neon))]
 const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 /// One truth value for each lane.
