@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 const CORE: &[&str] = &[
     "error",
     "kind",
+    "clock",
     "lanes",
     "parallel",
     "arith",

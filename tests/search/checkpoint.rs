@@ -62,6 +62,24 @@ fn the_structure_stage_goes_on_in_slices() {
 }
 
 #[test]
+fn a_group_is_saved_while_it_is_searched() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, cancel) = (folder.path().join("search"), vopt::Cancel::new());
+    let mut largest = 0;
+    let search = structure::endless_groups(1).box_limit(1_000_000).cancel_with(&cancel);
+    let search = search.checkpoint(&path).checkpoint_interval(Duration::ZERO).observer(|now| {
+        if !now.finished {
+            largest = largest.max(fs::metadata(&path).map_or(0, |file| file.len()));
+        }
+        if largest > 10_000 {
+            cancel.cancel();
+        }
+    });
+    // The whole problem has one box, so a file of that size holds those of the group.
+    assert_eq!(search.minimize().unwrap().stats.stop, Some(vopt::Stop::Cancelled));
+}
+
+#[test]
 #[cfg(unix)]
 fn a_link_is_followed() {
     let folder = tempfile::tempdir().unwrap();

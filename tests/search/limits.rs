@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use vopt::{Cancel, Reason, Search, Stop, objective};
-use vopt_examples::benchmarks::rana;
+use vopt_examples::benchmarks::{griewank, rana};
 use vopt_examples::papers::siam;
 
 use super::*;
@@ -106,6 +106,16 @@ fn a_large_search_that_is_cancelled_returns_the_start_box() {
     assert!(
         best.value.inf() > -INF && best.regions[0].bounds.iter().all(|range| range.wid() == 1024.0)
     );
+}
+
+#[test]
+fn a_cancel_ends_the_trial_of_a_hessian_that_is_too_large() {
+    let cancel = Cancel::new();
+    let search = griewank::search(cube(-3.0, 2.0, 300)).memory_limit(16 << 20).cancel_with(&cancel);
+    assert!(search.critical_points().unwrap_err().to_string().contains("does not fit"));
+    cancel.cancel();
+    let found = search.critical_points().unwrap();
+    assert!(found.stats.stop == Some(Stop::Cancelled) && found.undecided[0].bounds[0].wid() == 5.0);
 }
 
 #[test]

@@ -22,6 +22,7 @@ mod questions;
 mod ranks;
 mod regressions;
 mod relaxations;
+mod repeats;
 mod roots;
 mod self_check;
 #[cfg(feature = "serde")]

@@ -1,16 +1,25 @@
 //! Real `mpirun`, on this machine's loopback.
 
-use vopt_examples::benchmarks::{egg_holder, hs71};
+use vopt::{Cancel, objective, subject_to};
+use vopt_examples::benchmarks::{egg_holder, hs71, michalewicz};
 use vopt_examples::papers::{siam, wagon};
 
 use super::critical::census;
 use super::*;
+
+#[objective]
+fn disc(x: f64, y: f64) -> f64 {
+    subject_to!(x * x + y * y <= 1.0);
+    x
+}
 
 /// Runs `work` on so many ranks, and returns what each one printed.
 fn launch(ranks: usize, work: &str, checkpoint: &std::path::Path) -> Result<Vec<String>, String> {
     let mut command = Command::new("mpirun");
     command.args(["-n", &ranks.to_string()]).arg(std::env::current_exe().unwrap());
     command.env("VOPT_WORK", work).env("VOPT_CHECKPOINT", checkpoint);
+    // Ranks that hang then fail the test, and do not hold it up for ever.
+    command.env("MPIEXEC_TIMEOUT", "300");
     // Open MPI's settings for a container with few cores and no network. Other libraries ignore them.
     for (name, value) in [
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
@@ -64,6 +73,65 @@ fn child() {
                 best.stats.ranks
             )
         }
+        "structure" => {
+            let groups =
+                michalewicz::minimize_global(cube(0.0, std::f64::consts::PI, 200)).unwrap();
+            assert_value(&groups, "-199.617937430012");
+            let chain = egg_holder::minimize_global(cube(-512.0, 512.0, 10)).unwrap();
+            assert_value(&chain, "-8291.2400675");
+            // Only rank 0 is told to stop, while the other ranks are deep in their groups.
+            let cancel = Cancel::new();
+            let search = structure::endless_groups(2).cancel_with(&cancel);
+            let mut reports = 0;
+            let search = search.observer(|_| {
+                reports += 1;
+                if reports == 2 {
+                    cancel.cancel();
+                }
+            });
+            let stop = search.minimize().unwrap().stats.stop;
+            // A rank that takes no part sends less than 4,000 bytes.
+            let works = |best: &Optimum| best.stats.rank == 0 || best.stats.bytes_sent > 8000;
+            format!("{} {} {stop:?}", works(&groups), works(&chain))
+        }
+        "tasks" => {
+            let set = disc::search(cube(-2.0, 2.0, 2)).resolution(2e-4).pave().unwrap();
+            assert!(set.volume().contains(std::f64::consts::PI) && set.volume().wid() < 0.01);
+            // The minimum is −3719.7248363.
+            let search = egg_holder::search(cube(-512.0, 512.0, 5));
+            let [holds, fails] =
+                [-3720.0, -3719.0].map(|bound| search.prove_at_least(bound).unwrap());
+            assert!(holds.is_proven() && egg_holder(fails.counterexample().unwrap()) < -3719.0);
+            format!("{} {}", set.stats.bytes_sent > 8000, holds.stats.bytes_sent > 8000)
+        }
+        "refuse" => {
+            let rank = square().minimize().unwrap().stats.rank;
+            let errors = [
+                square().tolerance([1e-9, -1.0][rank]).minimize().unwrap_err(),
+                square().prove_at_least([INF, -9.0][rank]).unwrap_err(),
+            ];
+            assert_value(&square().minimize().unwrap(), minima::SIAM);
+            let is_foreign = errors.map(|error| error.to_string().contains("another MPI rank"));
+            (is_foreign == [rank == 0, rank == 1]).to_string()
+        }
+        "leave" => {
+            if square().minimize().unwrap().stats.rank == 1 {
+                return;
+            }
+            let has_ended = |_| square().minimize().unwrap_err().to_string().contains("has ended");
+            (0..2).all(has_ended).to_string()
+        }
+        "kill" => {
+            let rank = square().minimize().unwrap().stats.rank;
+            let search = square().checkpoint(path).checkpoint_interval(Default::default());
+            let search = search.observer(|_| {
+                if rank == 1 {
+                    let own = format!("kill -KILL {}", std::process::id());
+                    Command::new("sh").args(["-c", &own]).status().unwrap();
+                }
+            });
+            search.critical_points().unwrap().to_string()
+        }
         "stop" => square()
             .checkpoint(path)
             .checkpoint_interval(Default::default())
@@ -103,6 +171,20 @@ fn any_number_of_ranks_gets_the_answers_of_one_process() {
 }
 
 #[test]
+fn the_structure_stage_a_paving_and_a_verdict_use_every_rank() {
+    assert_eq!(launch(3, "structure", "".as_ref()).unwrap(), ["true true Some(Cancelled)"; 3]);
+    assert_eq!(launch(2, "tasks", "".as_ref()).unwrap(), ["true true"; 2]);
+}
+
+#[test]
+fn a_rank_that_is_killed_ends_the_job_and_the_checkpoint_goes_on() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("search");
+    assert!(launch(2, "kill", &path).is_err());
+    assert_eq!(launch(2, "resume", &path).unwrap(), ["[693, 667, 1360]"; 2]);
+}
+
+#[test]
 fn a_checkpoint_resumes_on_another_number_of_ranks() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("search");
@@ -114,5 +196,7 @@ fn a_checkpoint_resumes_on_another_number_of_ranks() {
 #[test]
 fn ranks_that_differ_or_fail_do_not_hang() {
     assert_eq!(launch(2, "differ", "".as_ref()).unwrap(), ["true 1"; 2]);
+    assert_eq!(launch(2, "refuse", "".as_ref()).unwrap(), ["true"; 2]);
+    assert_eq!(launch(2, "leave", "".as_ref()).unwrap(), ["true"]);
     assert!(launch(2, "panic", "".as_ref()).unwrap_err().contains("one rank fails"));
 }

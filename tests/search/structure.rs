@@ -4,10 +4,22 @@ use std::f64::consts::PI;
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use vopt::objective;
+use vopt::{Expr, Model, Search, objective};
 use vopt_examples::benchmarks::*;
 
 use super::*;
+
+/// One easy group, and then so many that are far too hard to finish, and too dense for a chain.
+pub fn endless_groups<'a>(count: usize) -> Search<'a> {
+    let mut model = Model::new();
+    let mut sum = model.variable("easy", 1.0..=5.0).cos();
+    for group in 0..count {
+        let x = [0, 1, 2, 3, 4, 5, 6].map(|i| model.variable(format!("x{group}_{i}"), 1.0..=900.0));
+        let pairs = (0..x.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+        sum += pairs.map(|(i, j)| (&x[i] * &x[j]).sin() * (&x[i] - &x[j]).cos()).sum::<Expr>();
+    }
+    model.objective(sum)
+}
 
 #[test]
 fn michalewicz_up_to_200() {

@@ -9,6 +9,7 @@ mod arith;
 mod asymptotic;
 mod bounds;
 mod checkpoint;
+mod clock;
 mod error;
 mod evaluator;
 pub mod imprecise;

@@ -3,11 +3,12 @@
 use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::uncertain::Uncertain;
 use super::watch::Listener;
 use super::{Cancel, Progress};
+use crate::clock::Instant;
 use crate::kernels::{self, Table};
 use crate::program::{Homebound, Outline, Program, Source};
 use crate::search::problem::{Problem, Task};
@@ -270,6 +271,9 @@ impl<'a, K> Search<'a, K> {
         }
         if self.control.threads == Some(0) {
             return Err(Error::argument("number of threads", "it must be at least 1"));
+        }
+        if cfg!(no_clock) && self.time_limit.is_some() {
+            return Err(Error::argument("time limit", "this target has no clock; use `box_limit`"));
         }
         let (program, start, outline) = self.checked()?;
         let mut integers = self.integers.clone();

@@ -216,7 +216,8 @@ pub(super) fn conclude(
 /// Joins the regions that touch, or that are `near` each other. A hull has its members' gravest reason.
 fn gathered(problem: &Problem<'_>, open: Vec<(Cell, Reason)>, near: bool) -> Vec<(Cell, Reason)> {
     let cells = open.iter().map(|region| region.0.clone()).collect();
-    let hulls = merge::nearby(cells, |cell, i| if near { problem.reach(cell, i) } else { 0.0 });
+    let hulls =
+        merge::nearby(cells, |cell| if near { problem.with_reach(cell) } else { cell.clone() });
     if hulls.len() == open.len() {
         return open;
     }

@@ -225,18 +225,8 @@ impl Search<'_, Objective> {
         self.audit_list(Task::CriticalPoints, points, describe)
     }
 
-    /// Isolates the stationary points roughly, then locates and classifies each from the signs of a
-    /// noisy `gradient`. **The result is an estimate, not a proof**: see [`imprecise`].
-    ///
-    /// # Errors
-    /// As for [`critical_points`](Self::critical_points) and [`imprecise::stationary_point`], and if
-    /// the objective has constraints.
-    pub fn survey(
-        &self,
-        solver: Solver,
-        gradient: impl FnMut(&[f64], &mut [f64]),
-    ) -> Result<Survey, Error> {
-        let _mode = Standard::enter();
+    /// The problem for a survey, if the methods by signs can take it.
+    fn surveyed(&self) -> Result<Problem<'_>, Error> {
         let problem = self.problem(Task::CriticalPoints)?;
         if problem.is_constrained() {
             return Err(Error::Unsupported {
@@ -249,6 +239,22 @@ impl Search<'_, Objective> {
                 limit: imprecise::MAX_VARIABLES,
             });
         }
+        Ok(problem)
+    }
+
+    /// Isolates the stationary points roughly, then locates and classifies each from the signs of a
+    /// noisy `gradient`. **The result is an estimate, not a proof**: see [`imprecise`].
+    ///
+    /// # Errors
+    /// As for [`critical_points`](Self::critical_points) and [`imprecise::stationary_point`], and if
+    /// the objective has constraints.
+    pub fn survey(
+        &self,
+        solver: Solver,
+        gradient: impl FnMut(&[f64], &mut [f64]),
+    ) -> Result<Survey, Error> {
+        let _mode = Standard::enter();
+        let problem = self.surveyed().map_err(|error| self.call_off(error))?;
         let ((boxes, undecided), _) = self.drive(Task::CriticalPoints, |run, stop, check| {
             let (zeros, undecided) = conclude(run, stop, check);
             let mut batch = Batch::new(run.problem, &run.shared);

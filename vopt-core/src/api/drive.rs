@@ -1,16 +1,18 @@
 //! Takes a search from its first box or its checkpoint to its end.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::builder::check_point;
 use super::self_check::SelfCheck;
 use super::watch::{Listener, Watch};
 use super::{Search, Stop};
 use crate::checkpoint::{self, Checkpoints};
+use crate::clock::Instant;
 use crate::lanes::mode::Standard;
 use crate::search::batch::Batch;
 use crate::search::cells::cell;
 use crate::search::problem::{Problem, Task};
+use crate::search::run::assistants::Assistants;
 use crate::search::run::hooks::{Hooks, Saver};
 use crate::search::run::{Run, State};
 use crate::search::state::control::Discarded;
@@ -83,7 +85,12 @@ impl<'a, K> Search<'a, K> {
     }
 
     /// Gives the run its first cells.
-    fn begin(&self, run: &mut Run<'_>, tick: &mut structure::Tick<'_>) -> Result<(), Error> {
+    fn begin(
+        &self,
+        run: &mut Run<'_>,
+        assistants: Option<&Assistants<'_>>,
+        tick: &mut structure::Tick<'_>,
+    ) -> Result<(), Error> {
         let (problem, control) = (run.problem, run.control);
         if problem.is_void() {
             return Ok(());
@@ -95,7 +102,7 @@ impl<'a, K> Search<'a, K> {
         let saved = self.resume.as_ref().map(|path| checkpoint::load(problem, path)).transpose()?;
         run.codec = (saved.is_some() || self.checkpoint.is_some()).then_some(checkpoint::CODEC);
         match saved {
-            saved if self.structure => structure::begin(run, saved, tick),
+            saved if self.structure => structure::begin(run, saved, assistants, tick),
             Some(saved) => run.resume(State { notes: Vec::new(), ..saved }),
             None => run.add([problem.root()]),
         }
@@ -111,6 +118,11 @@ impl<'a, K> Search<'a, K> {
             .collect()
     }
 
+    /// Passes on an error that keeps a task from its search, for which other ranks may be waiting.
+    pub(super) fn call_off(&self, error: Error) -> Error {
+        ranks::call_off(self.shared, error)
+    }
+
     /// Runs the search, and has `conclude` make the result of what it leaves. It shows the solutions
     /// to the check that it is given.
     pub(super) fn drive<T>(
@@ -118,6 +130,7 @@ impl<'a, K> Search<'a, K> {
         question: impl Into<Question>,
         conclude: impl FnOnce(&mut Run<'_>, Option<Stop>, &mut SelfCheck<'_>) -> T,
     ) -> Result<(T, Stats), Error> {
+        super::unoptimized::warn();
         let _mode = Standard::enter();
         let mut crew = ranks::crew(self.shared);
         let began = Instant::now();
@@ -134,7 +147,10 @@ impl<'a, K> Search<'a, K> {
             Checkpoints::new(self.checkpoint.as_deref(), self.checkpoint_interval);
 
         let mut run = Run::new(&problem, &control);
-        let begin = &|run: &mut Run<'_>, tick: &mut dyn FnMut(&Run<'_>)| self.begin(run, tick);
+        let begin =
+            &|run: &mut Run<'_>,
+              assistants: Option<&Assistants<'_>>,
+              tick: &mut dyn FnMut(&Run<'_>)| self.begin(run, assistants, tick);
         let stop =
             crew.search(&mut run, Hooks { begin, observer: &mut watch, saver: &mut checkpoints })?;
         let (rank, ranks, bytes_sent) = crew.tally();
@@ -149,7 +165,7 @@ impl<'a, K> Search<'a, K> {
             run.abandon();
         }
         let result = conclude(&mut run, stop, &mut self_check);
-        self_check.finish()?;
+        crew.concur(self_check.finish())?;
         if !hurried {
             watch.finish(&run);
         }

@@ -18,6 +18,7 @@ mod self_check;
 #[cfg(feature = "serde")]
 mod stored;
 mod uncertain;
+mod unoptimized;
 mod verdict;
 mod watch;
 mod zeros;

@@ -25,7 +25,13 @@ pub(super) fn provide(problem: &Problem<'_>, control: &mut Control) -> Result<()
         return Ok(());
     }
     let limit = control.memory_limit.max(LEAST_LIMIT);
-    let bytes = (matrix_bytes(problem) <= limit / 2).then(|| problem.hessian_bytes(limit / COPIES));
+    let interrupted = || control.interruption().is_some();
+    let bytes = (matrix_bytes(problem) <= limit / 2)
+        .then(|| problem.hessian_bytes(limit / COPIES, &interrupted));
+    // A search that is stopped before its first box needs no Hessian.
+    if bytes == Some(None) && interrupted() {
+        return Ok(());
+    }
     let bytes = bytes.flatten().ok_or_else(|| {
         let (count, size) = (problem.variables, control.memory_limit >> 20);
         Error::argument(

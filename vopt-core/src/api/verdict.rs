@@ -72,7 +72,8 @@ impl Search<'_, Objective> {
 
     fn decide(&self, task: Task, bound: f64) -> Result<Verdict, Error> {
         if !bound.is_finite() {
-            return Err(Error::argument("bound", format!("{bound} is not a real number")));
+            let error = Error::argument("bound", format!("{bound} is not a real number"));
+            return Err(self.call_off(error));
         }
         let claim = if task.negates() { -bound } else { bound };
         let ((value, counterexample, mut undecided), mut stats) =
@@ -96,7 +97,7 @@ impl Search<'_, Objective> {
                         .for_each(|&(i, _)| hull.ranges[i] = run.problem.start[i]);
                     Undecided::new(&hull.ranges, reason, Vec::new())
                 };
-                let regions = merge::nearby(hulls, |cell, i| run.problem.reach(cell, i))
+                let regions = merge::nearby(hulls, |cell| run.problem.with_reach(cell))
                     .into_iter()
                     .map(region);
                 (value, counterexample, regions.collect::<Vec<_>>())

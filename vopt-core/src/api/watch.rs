@@ -1,9 +1,10 @@
 //! Tells observers how a search is going.
 
 use std::cell::RefCell;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::Interval;
+use crate::clock::Instant;
 use crate::lanes::mode;
 use crate::search::run::Run;
 use crate::search::run::hooks::Observer;

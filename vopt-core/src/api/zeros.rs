@@ -166,8 +166,8 @@ impl<K> Search<'_, K> {
         describe: Describe<P>,
     ) -> Result<Audit<P>, Error> {
         let _mode = Standard::enter();
-        let problem = self.problem(task)?;
-        let listed = self.verify_each(&problem, points)?;
+        let problem = self.problem(task).map_err(|error| self.call_off(error))?;
+        let listed = self.verify_each(&problem, points).map_err(|error| self.call_off(error))?;
         let ((mut zeros, mut undecided), stats) = self.drive(task, conclude)?;
         let known: Vec<_> = listed.iter().flatten().cloned().collect();
         zeros.retain(|zero| !known.iter().any(|other| other.is_same_as(zero)));

@@ -8,9 +8,10 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, BufReader, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::Error;
+use crate::clock::Instant;
 use crate::search::problem::Problem;
 use crate::search::run::hooks::{Codec, Saver};
 use crate::search::run::{Run, State};

@@ -22,6 +22,8 @@ use contract::{Origin, Trail};
 
 /// The most products of one step of the chain rule in a Hessian that is affordable.
 const LARGEST_STEP: usize = 60_000;
+/// A step of more products takes much longer than a look at the clock.
+const LONG_STEP: usize = 1000;
 
 struct Slot<'p> {
     jet: Jet,
@@ -60,6 +62,8 @@ pub(crate) struct Evaluator<'p> {
     allowance: usize,
     /// The chain rule also gives up before it would take more registers than this.
     most_registers: usize,
+    /// Or, in a trial, once this holds.
+    interrupted: Option<&'p dyn Fn() -> bool>,
 }
 
 impl<'p> Evaluator<'p> {
@@ -90,6 +94,7 @@ impl<'p> Evaluator<'p> {
             trail: Trail::default(),
             allowance: usize::MAX,
             most_registers: usize::MAX,
+            interrupted: None,
         }
     }
 
@@ -125,8 +130,14 @@ impl<'p> Evaluator<'p> {
         self.allowance > 0
     }
 
-    /// The memory of the registers that the Hessian takes. It gives up before they take `most`.
-    pub fn hessian_bytes(mut self, most: usize) -> Option<usize> {
+    /// The memory of the registers that the Hessian takes. It gives up before they take `most`, or
+    /// when it is `interrupted`.
+    pub fn hessian_bytes(
+        mut self,
+        most: usize,
+        interrupted: &'p dyn Fn() -> bool,
+    ) -> Option<usize> {
+        self.interrupted = Some(interrupted);
         self.most_registers = most / Machine::REGISTER_BYTES;
         self.evaluate(Order::Hessian);
         (self.allowance > 0).then(|| self.machine.registers() * Machine::REGISTER_BYTES)
@@ -269,11 +280,13 @@ impl<'p> Evaluator<'p> {
         let mut jet = std::mem::take(&mut self.slots[number].jet);
         let (m, slots) = (&mut self.machine, &self.slots);
         let (allowance, most_registers) = (&mut self.allowance, self.most_registers);
+        let interrupted = self.interrupted;
         let mut spend = |m: &Machine, products: usize| {
             // A large step makes as many registers, where many small ones share theirs.
             let too_large = products > LARGEST_STEP && *allowance < usize::MAX / 2
                 || m.registers() + products > most_registers;
-            *allowance = if too_large { 0 } else { allowance.saturating_sub(products) };
+            let is_late = products > LONG_STEP && interrupted.is_some_and(|is_so| is_so());
+            *allowance = if too_large || is_late { 0 } else { allowance.saturating_sub(products) };
             *allowance > 0
         };
         let inner = |i: u32| inputs[i as usize].slot_number().map(|k| &slots[k].jet);

@@ -10,12 +10,13 @@ mod mpi;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::Error;
-use crate::checkpoint::{Identity, format};
+use crate::checkpoint::{self, Identity, format};
+use crate::search::run::assistants::Assistants;
 use crate::search::run::hooks::{Alone, Crew, Hooks, Saver};
 use crate::search::run::summary::Summary;
 use crate::search::run::{Run, State};
 use crate::search::state::control::{Control, Stop};
+use crate::{Error, structure};
 use link::Link;
 
 /// The most cells in one transfer.
@@ -29,6 +30,8 @@ struct Team {
     identity: Identity,
     /// The count of loose leaves that all ranks last agreed on.
     loose: u64,
+    /// Whether it has told the others if it can search.
+    has_reported: bool,
 }
 
 /// What all ranks know after an exchange.
@@ -42,12 +45,33 @@ struct Status {
 /// The ranks of `mpirun` if there are any and the search is `shared`, or else this process alone.
 pub(crate) fn crew(shared: bool) -> Box<dyn Crew> {
     match shared.then(<dyn Link>::open).flatten() {
-        Some(link) => Box::new(Team { link, identity: Identity::default(), loose: 0 }),
+        Some(link) => {
+            Box::new(Team { link, identity: Identity::default(), loose: 0, has_reported: false })
+        }
         None => Box::new(Alone),
     }
 }
 
+/// Passes on an error that came before a search, and calls that search off for the other ranks.
+pub(crate) fn call_off(shared: bool, error: Error) -> Error {
+    drop(crew(shared));
+    error
+}
+
+impl Drop for Team {
+    /// Whatever error has kept this rank from the search, the others must not wait for it.
+    fn drop(&mut self) {
+        if !self.has_reported && !std::thread::panicking() && self.link.roll_call() {
+            self.any_failed(true);
+        }
+    }
+}
+
 impl Team {
+    fn any_failed(&self, has_failed: bool) -> bool {
+        self.link.exchange([u64::from(has_failed)]).contains(&[1])
+    }
+
     fn send(&mut self, to: usize, run: &Run<'_>, state: &State) {
         self.link.send(to, &format::encode(&self.identity, &run.problem.start, state));
     }
@@ -57,21 +81,45 @@ impl Team {
             .expect("MPI delivers what was sent")
     }
 
-    /// Checks that all ranks have one problem, since cells of another would forge a proof.
+    /// Checks that all ranks are ready, and have one problem, since cells of another would forge a
+    /// proof.
     fn agree(&mut self, run: &Run<'_>) -> Result<(), Error> {
+        self.has_reported = true;
+        if !self.link.roll_call() {
+            let reason = "another MPI rank has ended; use `alone()` for a search that not all make";
+            return Err(Error::Unsupported { reason });
+        }
+        self.concur(Ok(()))?;
         self.identity = Identity::of(run.problem);
         let hash = twox_hash::XxHash3_128::oneshot(&format::encode(
             &self.identity,
             &run.problem.start,
             &State::default(),
         ));
-        let all = self.link.exchange([hash as u64, (hash >> 64) as u64]);
+        // The structure stage needs the function to be split into the same terms too.
+        let (terms, cost) = (run.problem.outline.terms as u64, run.problem.outline.cost as u64);
+        let all = self.link.exchange([hash as u64, (hash >> 64) as u64, terms, cost]);
         let reason = "the MPI ranks have different functions, parameters, bounds or tasks; use `alone()` for separate searches";
         if all.iter().all(|hash| *hash == all[0]) {
             Ok(())
         } else {
             Err(Error::Unsupported { reason })
         }
+    }
+
+    /// Rank 0 finds the first cells, and the others help it with the structure stage.
+    fn begin(&mut self, run: &mut Run<'_>, hooks: &mut Hooks<'_>) -> Result<(), Error> {
+        let begun = if self.link.rank() == 0 {
+            let assistants = Assistants::new(&*self.link, checkpoint::CODEC);
+            let begun = hooks.start(run, Some(&assistants));
+            assistants.dismiss();
+            begun.map(|()| run.take_head_start(|run| hooks.tick(run)))
+        } else {
+            structure::assist(run, &*self.link, checkpoint::CODEC);
+            Ok(())
+        };
+        run.share();
+        self.concur(begun)
     }
 
     fn status(&mut self, run: &mut Run<'_>, report: bool, save: bool) -> Status {
@@ -176,6 +224,7 @@ impl Crew for Team {
         let part = control.box_limit / self.link.size() as u64;
         Control {
             box_limit: if control.box_limit == u64::MAX { u64::MAX } else { part },
+            threads: if self.link.allows_threads() { control.threads } else { Some(1) },
             ..control
         }
     }
@@ -186,17 +235,9 @@ impl Crew for Team {
 
     /// Rank 0 begins the search, and saves it.
     fn search(&mut self, run: &mut Run<'_>, mut hooks: Hooks<'_>) -> Result<Option<Stop>, Error> {
-        run.is_shared = true;
         self.agree(run)?;
+        self.begin(run, &mut hooks)?;
         let leads = self.link.rank() == 0;
-        let begun = if leads { hooks.start(run) } else { Ok(()) };
-        let failed = self.link.exchange([u64::from(begun.is_err())])[0] != [0];
-        begun?;
-        if failed {
-            return Err(Error::Unsupported {
-                reason: "rank 0 cannot use the checkpoint, and has the reason",
-            });
-        }
         let stop = loop {
             let status = self.status(run, hooks.observer.is_due(run), hooks.saver.is_due());
             if status.report {
@@ -227,5 +268,11 @@ impl Crew for Team {
         }
         run.absorb(state);
         Ok(stop)
+    }
+
+    fn concur(&mut self, outcome: Result<(), Error>) -> Result<(), Error> {
+        let any_failed = self.any_failed(outcome.is_err());
+        let reason = "the search failed on another MPI rank, which has the reason";
+        outcome.and(if any_failed { Err(Error::Unsupported { reason }) } else { Ok(()) })
     }
 }

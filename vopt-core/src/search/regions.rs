@@ -26,7 +26,7 @@ pub(crate) fn regions(run: &mut Run<'_>, stop: Option<Stop>) -> Vec<(Cell, bool)
             .for_each(|&(i, _)| (region.ranges[i], *is_unique) = (problem.start[i], false));
     }
     let loose: Vec<_> = regions.extract_if(.., |region| !region.1).map(|region| region.0).collect();
-    let loose = merge::nearby(loose, |cell, i| problem.reach(cell, i));
+    let loose = merge::nearby(loose, |cell| problem.with_reach(cell));
     regions.retain(|(region, _)| {
         !loose
             .iter()

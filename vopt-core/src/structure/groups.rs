@@ -1,18 +1,26 @@
 //! Groups of variables that share no term. Their minima add.
 
+use std::time::Duration;
+
 use super::terms::{self, Term};
+use super::words::{Reader, Writer};
 use super::{Choice, Tick, combinations};
 use crate::program::Outline;
 use crate::search::cells::cell::centre;
 use crate::search::problem::Problem;
 use crate::search::regions::regions;
 use crate::search::run::Run;
-use crate::search::run::hooks::Codec;
-use crate::search::state::control::Control;
+use crate::search::run::assistants::Assistants;
+use crate::search::run::hooks::{Codec, Post};
+use crate::search::state::control::{Cancel, Control};
 use crate::{Interval, parallel};
 
 /// With this many groups, each first gets one thread and so many boxes.
 const SIDE_BY_SIDE: (usize, u64) = (16, 20_000);
+/// The groups that each thread takes side by side between two ticks.
+const WAVE: usize = 32;
+/// The pause between two looks for another rank's answer.
+const PAUSE: Duration = Duration::from_micros(200);
 
 #[derive(Default)]
 pub(super) struct Group<'t> {
@@ -56,15 +64,17 @@ struct Solved {
     best: Option<Vec<f64>>,
     complete: bool,
     work: (u64, u64),
-    /// Its search as bytes, if the whole one has a checkpoint.
-    note: Vec<u8>,
+    /// Its search as bytes, if there is a codec and the search has got further.
+    note: Option<Vec<u8>>,
 }
 
 impl Solved {
     /// Passes the counts and the note of the group at `place` to the run of the whole.
     fn record(&mut self, run: &mut Run<'_>, place: usize) {
         run.count(self.work.0, self.work.1);
-        run.notes[place] = std::mem::take(&mut self.note);
+        if let Some(note) = self.note.take() {
+            run.notes[place] = note;
+        }
     }
 }
 
@@ -74,7 +84,7 @@ fn solve_one(
     count: usize,
     (codec, note): (Option<Codec>, &[u8]),
     control: &Control,
-    tick: &mut dyn FnMut(),
+    tick: &mut Tick<'_>,
 ) -> Solved {
     let program = terms::Part {
         terms: &group.terms,
@@ -91,7 +101,7 @@ fn solve_one(
             best: None,
             complete: false,
             work: (0, 0),
-            note: note.into(),
+            note: None,
         };
     }
     let outline = Outline::of(&program, bounds.len()).expect("the whole function was accepted");
@@ -105,10 +115,9 @@ fn solve_one(
     run.codec = codec;
     let saved = codec.filter(|_| !note.is_empty()).and_then(|codec| (codec.decode)(&problem, note));
     let earlier_steps = saved.as_ref().map_or(0, |saved| saved.newton_steps);
-    super::begin(&mut run, saved, &mut |_| tick());
-    let stop = run.finish(|_| tick());
-    let note =
-        codec.filter(|_| run.own_boxes() > 0).map_or(note.into(), |codec| (codec.encode)(&run));
+    super::begin(&mut run, saved, None, tick);
+    let stop = run.finish(|run| tick(run));
+    let note = codec.filter(|_| run.own_boxes() > 0).map(|codec| (codec.encode)(&run));
     let regions = regions(&mut run, stop).into_iter();
     Solved {
         choices: regions
@@ -122,25 +131,146 @@ fn solve_one(
     }
 }
 
-/// Replaces the run's start box with the combinations of the groups' regions.
-pub(super) fn solve(run: &mut Run<'_>, groups: &[Group<'_>], tick: &mut Tick<'_>) {
-    let (problem, control) = (run.problem, Control { recorded: 0, ..run.control.clone() });
-    let mut solved: Vec<Option<Solved>> = groups.iter().map(|_| None).collect();
-    let codec = run.codec;
-    run.notes.resize(groups.len(), Vec::new());
+/// Searches the groups at these `places`, each from its note in the run.
+fn solve_some(
+    run: &mut Run<'_>,
+    (groups, places): (&[Group<'_>], &[usize]),
+    (codec, control): (Option<Codec>, &Control),
+    tick: &mut Tick<'_>,
+) -> Vec<Solved> {
+    let problem = run.problem;
+    // A group's old note and its new one may each take as much memory as its boxes.
+    let memory_limit = control.memory_limit / if codec.is_some() { 3 } else { 1 };
+    let control = Control { recorded: 0, memory_limit, ..control.clone() };
+    let mut brief = Vec::new();
     if groups.len() >= SIDE_BY_SIDE.0 && control.box_limit == u64::MAX {
-        let brief = Control { threads: Some(1), box_limit: SIDE_BY_SIDE.1, ..control.clone() };
-        solved = parallel::map(
-            control.thread_count(),
-            groups.iter().zip(&run.notes),
-            |(group, note)| {
-                Some(solve_one(problem, group, groups.len(), (codec, note), &brief, &mut || {}))
-            },
-        );
-        for (k, solved) in solved.iter_mut().flatten().enumerate() {
-            solved.record(run, k);
+        let threads = control.thread_count();
+        let control = Control { threads: Some(1), box_limit: SIDE_BY_SIDE.1, ..control.clone() };
+        for wave in places.chunks(WAVE * threads) {
+            let mut solved = parallel::map(threads, wave.iter(), |&k| {
+                let note = (codec, &run.notes[k][..]);
+                solve_one(problem, &groups[k], groups.len(), note, &control, &mut |_| {})
+            });
+            solved.iter_mut().zip(wave).for_each(|(solved, &k)| solved.record(run, k));
+            brief.append(&mut solved);
+            tick(run);
         }
     }
+    let mut brief = brief.into_iter();
+    let each = places.iter().map(|&k| {
+        let earlier = brief.next();
+        earlier.filter(|solved| solved.complete || control.interruption().is_some()).unwrap_or_else(
+            || {
+                let control = Control { box_limit: run.boxes_allowed(), ..control.clone() };
+                let (note, mut noted) = (run.notes[k].clone(), 0);
+                // A checkpoint holds a group as it was noted last, so a kill loses a ninth of its work.
+                let mut tick = |part: &Run<'_>| {
+                    if let Some(codec) = run.codec.filter(|_| part.own_boxes() > noted + noted / 8)
+                    {
+                        (noted, run.notes[k]) = (part.own_boxes(), Vec::new());
+                        run.notes[k] = (codec.encode)(part);
+                    }
+                    tick(run);
+                };
+                let mut solved = solve_one(
+                    problem,
+                    &groups[k],
+                    groups.len(),
+                    (codec, &note),
+                    &control,
+                    &mut tick,
+                );
+                solved.record(run, k);
+                solved
+            },
+        )
+    });
+    each.collect()
+}
+
+/// The places of the groups that one rank searches.
+fn dealt_to(rank: usize, post: &dyn Post, groups: &[Group<'_>]) -> Vec<usize> {
+    (rank..groups.len()).step_by(post.size()).collect()
+}
+
+fn notes_as_message(run: &Run<'_>, places: &[usize]) -> Vec<u8> {
+    let mut message = Writer::default();
+    places.iter().for_each(|&k| message.bytes(&run.notes[k]));
+    message.0
+}
+
+fn take_notes(run: &mut Run<'_>, places: &[usize], message: &[u8]) {
+    let mut message = Reader(message);
+    places.iter().for_each(|&k| run.notes[k] = message.bytes().expect("each group has a note"));
+}
+
+/// What another rank does with its groups: it takes their notes, and gives back later ones.
+pub(super) fn assist(
+    run: &mut Run<'_>,
+    groups: &[Group<'_>],
+    (post, codec): (&dyn Post, Codec),
+    job: &[u8],
+) -> Vec<u8> {
+    let (places, cancel) = (dealt_to(post.rank(), post, groups), Cancel::new());
+    run.notes.resize(groups.len(), Vec::new());
+    take_notes(run, &places, job);
+    let control = Control { cancel: Some(cancel.clone()), ..run.control.clone() };
+    solve_some(run, (groups, &places), (Some(codec), &control), &mut |run| {
+        if post.has_message(0) || run.control.interruption().is_some() {
+            cancel.cancel();
+        }
+    });
+    let answer = notes_as_message(run, &places);
+    run.notes.clear();
+    answer
+}
+
+/// Searches all groups, with each rank on its share. Rank 0 then takes up the others' notes, which
+/// is quick for the groups that they have finished.
+fn solve_together(
+    run: &mut Run<'_>,
+    groups: &[Group<'_>],
+    assistants: &Assistants<'_>,
+    tick: &mut Tick<'_>,
+) -> Vec<Solved> {
+    let (post, control) = (assistants.post, run.control);
+    let shares: Vec<_> =
+        (0..post.size().min(groups.len())).map(|rank| dealt_to(rank, post, groups)).collect();
+    let others = || shares.iter().enumerate().skip(1);
+    others().for_each(|(rank, places)| post.send(rank, &notes_as_message(run, places)));
+    let mut solved = vec![solve_some(run, (groups, &shares[0]), (run.codec, control), tick)];
+    for (rank, places) in others() {
+        while !post.has_message(rank) {
+            tick(run);
+            if control.interruption().is_some() {
+                assistants.dismiss();
+            }
+            std::thread::sleep(PAUSE);
+        }
+        take_notes(run, places, &post.receive(rank));
+        solved.push(solve_some(run, (groups, places), (Some(assistants.codec), control), tick));
+    }
+    let mut solved: Vec<_> = shares.iter().flatten().zip(solved.into_iter().flatten()).collect();
+    solved.sort_by_key(|group| group.0);
+    solved.into_iter().map(|group| group.1).collect()
+}
+
+/// Replaces the run's start box with the combinations of the groups' regions.
+pub(super) fn solve(
+    run: &mut Run<'_>,
+    groups: &[Group<'_>],
+    assistants: Option<&Assistants<'_>>,
+    tick: &mut Tick<'_>,
+) {
+    let (problem, codec) = (run.problem, run.codec);
+    run.notes.resize(groups.len(), Vec::new());
+    let solved = match assistants {
+        Some(assistants) => solve_together(run, groups, assistants, tick),
+        None => {
+            let all: Vec<_> = (0..groups.len()).collect();
+            solve_some(run, (groups, &all), (codec, run.control), tick)
+        }
+    };
     let (mut lists, mut upper, mut complete) = (Vec::new(), Interval::ZERO, true);
     let mut best = Some(
         problem
@@ -150,22 +280,7 @@ pub(super) fn solve(run: &mut Run<'_>, groups: &[Group<'_>], tick: &mut Tick<'_>
             .map(|(i, &range)| problem.clamp(i, centre(range)))
             .collect::<Vec<_>>(),
     );
-    for (k, (group, earlier)) in groups.iter().zip(solved).enumerate() {
-        let solved = earlier
-            .filter(|solved| solved.complete || control.interruption().is_some())
-            .unwrap_or_else(|| {
-                let control = Control { box_limit: run.boxes_allowed(), ..control.clone() };
-                let mut solved = solve_one(
-                    problem,
-                    group,
-                    groups.len(),
-                    (codec, &run.notes[k]),
-                    &control,
-                    &mut || tick(run),
-                );
-                solved.record(run, k);
-                solved
-            });
+    for (group, solved) in groups.iter().zip(solved) {
         upper += Interval::raw(f64::NEG_INFINITY, solved.upper);
         complete &= solved.complete;
         best = best.zip(solved.best).map(|(mut whole, part)| {

@@ -8,10 +8,15 @@ mod chain;
 mod groups;
 mod terms;
 mod tree;
+mod words;
+
+use std::cell::LazyCell;
 
 use crate::Interval;
 use crate::search::cells::cell::{Cell, least_lower};
 use crate::search::problem::Problem;
+use crate::search::run::assistants::{self, Assistants};
+use crate::search::run::hooks::{Codec, Post};
 use crate::search::run::{Run, State};
 
 /// The boxes that the ordinary search may try before dynamic programming. Many problems need no more.
@@ -25,7 +30,12 @@ pub(crate) type Tick<'t> = dyn FnMut(&Run<'_>) + 't;
 /// Gives a new run its first cells, or goes on from a `saved` one.
 ///
 /// While this stage is unfinished, the run has notes from which a later one can take it up.
-pub(crate) fn begin(run: &mut Run<'_>, saved: Option<State>, tick: &mut Tick<'_>) {
+pub(crate) fn begin(
+    run: &mut Run<'_>,
+    saved: Option<State>,
+    assistants: Option<&Assistants<'_>>,
+    tick: &mut Tick<'_>,
+) {
     let (problem, is_new) = (run.problem, saved.is_none());
     match saved {
         Some(saved) => run.resume(saved),
@@ -60,9 +70,24 @@ pub(crate) fn begin(run: &mut Run<'_>, saved: Option<State>, tick: &mut Tick<'_>
     run.restart([Cell { lower, ..problem.root() }]);
     run.notes = notes;
     match tree {
-        Some(tree) => chain::contract(run, &terms, &tree, tick),
-        None => groups::solve(run, &groups, tick),
+        Some(tree) => chain::contract(run, &terms, &tree, assistants, tick),
+        None => groups::solve(run, &groups, assistants, tick),
     }
+}
+
+/// Does the jobs of this stage that rank 0 sends. Its `run` has no cells, and only counts the work.
+pub(crate) fn assist(run: &mut Run<'_>, post: &dyn Post, codec: Codec) {
+    const SAME: &str = "all ranks have one problem";
+    let (problem, control) = (run.problem, run.control);
+    // Most searches have no job for it, and then nothing is analysed.
+    let terms = LazyCell::new(|| terms::of(problem).expect(SAME));
+    let groups = LazyCell::new(|| groups::of(&terms, problem.variables));
+    let tree = LazyCell::new(|| tree::Tree::of(&terms, problem.variables).expect(SAME));
+    let chain = LazyCell::new(|| chain::assistant((problem, control), &terms, &tree));
+    assistants::serve(post, |job| match groups.len() {
+        1 => chain(job),
+        _ => groups::assist(run, &groups, (post, codec), job),
+    });
 }
 
 fn may_have_structure(problem: &Problem<'_>) -> bool {

@@ -101,19 +101,11 @@ pub(crate) fn connected(mut cells: Vec<Cell>) -> Vec<(Cluster, Vec<Cell>)> {
     groups.into_iter().flatten().collect()
 }
 
-/// Joins cells that lie within their `reach` of each other, again and again. Rounding scatters the
+/// Joins cells that touch once they are `widened`, again and again. Rounding scatters the
 /// leaves around a multiple root or along a kink, and this gathers them.
-pub(crate) fn nearby(mut cells: Vec<Cell>, reach: impl Fn(&Cell, usize) -> f64) -> Vec<Cell> {
+pub(crate) fn nearby(mut cells: Vec<Cell>, widened: impl Fn(&Cell) -> Cell) -> Vec<Cell> {
     loop {
-        let widened = |cell: &Cell| {
-            let ranges = cell
-                .ranges
-                .iter()
-                .enumerate()
-                .map(|(i, &range)| range + Interval::raw(-reach(cell, i), reach(cell, i)));
-            Cell::new(ranges.collect())
-        };
-        let (count, wide) = (cells.len(), cells.iter().map(widened).collect::<Vec<_>>());
+        let (count, wide) = (cells.len(), cells.iter().map(&widened).collect::<Vec<_>>());
         let mut groups: Vec<_> = touching(wide.iter())
             .into_iter()
             .map(|cluster| (cluster.hull.ranges, None::<Cluster>))

@@ -150,9 +150,10 @@ impl<'a> Problem<'a> {
         self.variables <= 12 || self.on_start().affords_hessian(200_000 + 100 * self.outline.cost)
     }
 
-    /// The memory that one evaluation of the Hessian takes, unless that is more than `most`.
-    pub fn hessian_bytes(&self, most: usize) -> Option<usize> {
-        self.on_start().hessian_bytes(most)
+    /// The memory that one evaluation of the Hessian takes, unless that is more than `most` or the
+    /// trial is `interrupted`.
+    pub fn hessian_bytes(&self, most: usize, interrupted: &dyn Fn() -> bool) -> Option<usize> {
+        self.on_start().hessian_bytes(most, interrupted)
     }
 
     /// Leaves out equations that hold on the whole box, as one for a fixed variable may.
@@ -256,18 +257,17 @@ impl<'a> Problem<'a> {
         self.unknowns.iter().map(|&i| self.size(i, ranges[i])).fold(0.0, f64::max)
     }
 
-    /// How far from an undecided region another one may lie, and be taken for a part of it.
-    pub fn reach(&self, region: &Cell, coordinate: usize) -> f64 {
-        let size = self.largest_size(&region.ranges);
-        if self.place[coordinate].is_none()
-            || self.resolution.is_some()
-            || size.is_nan()
-            || size > 0.02
-        {
-            return 0.0;
+    /// An undecided region with its reach: another that lies so near is taken for a part of it.
+    pub fn with_reach(&self, region: &Cell) -> Cell {
+        let (size, mut wide) = (self.largest_size(&region.ranges), region.clone());
+        if self.resolution.is_none() && size <= 0.02 {
+            for &i in &self.unknowns {
+                let scale = self.units[i].min(16.0).max(region.ranges[i].mig());
+                let reach = (2.0 * size).clamp(1e-6, 2e-3) * scale;
+                wide.ranges[i] += Interval::raw(-reach, reach);
+            }
         }
-        let scale = self.units[coordinate].min(16.0).max(region.ranges[coordinate].mig());
-        (2.0 * size).clamp(1e-6, 2e-3) * scale
+        wide
     }
 
     /// The value that a coordinate can take which is nearest to `x`.

@@ -1,6 +1,7 @@
 //! What the loop needs from the layers above it: someone to tell, somewhere to save, and others to
 //! share the work with.
 
+use super::assistants::Assistants;
 use super::summary::Summary;
 use super::{Run, State};
 use crate::Error;
@@ -36,9 +37,19 @@ pub(crate) struct Codec {
     pub decode: fn(&Problem<'_>, &[u8]) -> Option<State>,
 }
 
+/// Messages between the processes that share a search. Those from one to another stay in order.
+pub(crate) trait Post {
+    fn rank(&self) -> usize;
+    fn size(&self) -> usize;
+    fn send(&self, to: usize, bytes: &[u8]);
+    fn receive(&self, from: usize) -> Vec<u8>;
+    /// Whether a message waits to be received.
+    fn has_message(&self, from: usize) -> bool;
+}
+
 /// Gives a run its first cells.
-pub(crate) type Begin<'b> =
-    dyn Fn(&mut Run<'_>, &mut dyn FnMut(&Run<'_>)) -> Result<(), Error> + 'b;
+pub(crate) type Begin<'b> = dyn Fn(&mut Run<'_>, Option<&Assistants<'_>>, &mut dyn FnMut(&Run<'_>)) -> Result<(), Error>
+    + 'b;
 
 pub(crate) struct Hooks<'h> {
     pub begin: &'h Begin<'h>,
@@ -47,14 +58,18 @@ pub(crate) struct Hooks<'h> {
 }
 
 impl Hooks<'_> {
-    pub fn start(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
+    pub fn start(
+        &mut self,
+        run: &mut Run<'_>,
+        assistants: Option<&Assistants<'_>>,
+    ) -> Result<(), Error> {
         self.saver.open(run.problem)?;
         let begin = self.begin;
-        begin(run, &mut |run| self.tick(run))
+        begin(run, assistants, &mut |run| self.tick(run))
     }
 
     /// Reports and saves, if either is due.
-    fn tick(&mut self, run: &Run<'_>) {
+    pub fn tick(&mut self, run: &Run<'_>) {
         self.observer.tick(run);
         if self.saver.is_due() {
             // A save that fails is tried again, and the last one is reported.
@@ -63,7 +78,7 @@ impl Hooks<'_> {
     }
 }
 
-/// The processes that share a search.
+/// The processes that share a search. One that drops its crew without a search calls that off for all.
 pub(crate) trait Crew {
     /// This process's part of the limits.
     fn share_of(&self, control: Control) -> Control;
@@ -71,6 +86,8 @@ pub(crate) trait Crew {
     fn tally(&self) -> (usize, usize, u64);
     /// Searches to the end or to a limit. On return, `run` holds all that is left.
     fn search(&mut self, run: &mut Run<'_>, hooks: Hooks<'_>) -> Result<Option<Stop>, Error>;
+    /// Passes on how this process fared with its result. It is an error if any process had one.
+    fn concur(&mut self, outcome: Result<(), Error>) -> Result<(), Error>;
 }
 
 /// A process that searches by itself.
@@ -86,7 +103,11 @@ impl Crew for Alone {
     }
 
     fn search(&mut self, run: &mut Run<'_>, mut hooks: Hooks<'_>) -> Result<Option<Stop>, Error> {
-        hooks.start(run)?;
+        hooks.start(run, None)?;
         Ok(run.finish(|run| hooks.tick(run)))
+    }
+
+    fn concur(&mut self, outcome: Result<(), Error>) -> Result<(), Error> {
+        outcome
     }
 }

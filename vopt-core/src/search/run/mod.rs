@@ -1,5 +1,6 @@
 //! A search between its epochs: the threads' cells, the limits, and the bounds so far.
 
+pub(crate) mod assistants;
 pub(crate) mod hooks;
 mod memory;
 mod phases;
@@ -10,9 +11,10 @@ mod worker;
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::Interval;
+use crate::clock::Instant;
 use crate::kernels::LANES;
 use crate::parallel::{at_once, lock};
 use crate::search::cells::cell::{self, Cell};
@@ -60,7 +62,7 @@ pub(crate) struct Run<'a> {
     inherited: u64,
     phases: Phases,
     /// Whether other processes hold some of the cells.
-    pub is_shared: bool,
+    is_shared: bool,
     /// Whether memory is so short that the search goes depth first.
     is_thrifty: bool,
     /// As in [`State`]. They are kept only if there is a `codec`, which a run with a checkpoint has.
@@ -285,12 +287,14 @@ impl<'a> Run<'a> {
             worker.schedule.shaving.has_begun = true;
         }
         self.balance();
-        let mut length = (8 * done).clamp(ALONE, LONGEST_EPOCH).min(until_next_phase);
+        // Ranks wait for each other after each epoch, so theirs are all of one length.
+        let length = if self.is_shared { ALONE << self.epochs.min(8) } else { 8 * done };
+        let mut length = length.clamp(ALONE, LONGEST_EPOCH).min(until_next_phase);
         // A history needs the bounds after each of the first rounds.
         if self.control.recorded > 0 && self.epochs < 1000 {
             length = 0;
         }
-        self.epochs += 1;
+        self.epochs = self.epochs.saturating_add(1);
         self.work(length, u64::MAX);
     }
 

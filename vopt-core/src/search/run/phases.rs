@@ -71,6 +71,27 @@ impl Run<'_> {
         upper - after < 0.1 * (upper - before)
     }
 
+    /// Searches until the head start is over. The turns within it begin the search again, which only
+    /// a process that holds all cells can do.
+    pub fn take_head_start(&mut self, mut between: impl FnMut(&Self)) {
+        while !self.phases.is_relaxing
+            && (self.waiting_count() > 0 || self.reopen())
+            && self.limit().is_none()
+        {
+            if self.total_work() >= self.head_start() {
+                self.advance();
+            } else {
+                self.epoch();
+                between(self);
+            }
+        }
+    }
+
+    /// From now on other processes hold some of the cells, and none has a head start.
+    pub fn share(&mut self) {
+        (self.is_shared, self.phases.is_relaxing, self.epochs) = (true, true, 0);
+    }
+
     /// Replaces all cells with their hull, and forgets what the checks so far could not decide. The
     /// first cuts were made blindly, and a better method does better by itself.
     fn begin_again(&mut self) {

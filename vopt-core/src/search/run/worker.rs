@@ -3,8 +3,8 @@
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::time::Instant;
 
+use crate::clock::Instant;
 use crate::kernels::LANES;
 use crate::parallel::lock;
 use crate::search::batch::Batch;

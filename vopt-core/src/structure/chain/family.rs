@@ -4,19 +4,24 @@
 use rustc_hash::FxHashMap;
 
 use super::bound::{self, Outcome, Ranges};
+use super::deal;
 use super::grid::{Grid, Legacy};
 use super::sharpen::sharpen;
 use crate::evaluator::Evaluator;
+use crate::search::problem::Problem;
+use crate::search::run::assistants::Assistants;
 use crate::search::state::control::Control;
 use crate::structure::affine::{Placement, sum_below};
 use crate::structure::terms::{self, Term};
 use crate::structure::tree::{Factor, Tree, WIDTH};
 use crate::{Interval, parallel};
 
-/// A family with so many tuples is worth all threads.
+/// A family with so many tuples is worth all threads and ranks.
 const LARGE: usize = 512;
 
 pub(super) struct Family<'f> {
+    /// Its place among all families.
+    pub number: usize,
     /// Those of its first member.
     terms: Vec<&'f Term>,
     /// Each with the number of its cluster.
@@ -30,7 +35,7 @@ pub(super) fn of<'f>(tree: &'f Tree, terms: &'f [Term]) -> Vec<Family<'f>> {
             let terms: Vec<_> = factor.terms.iter().map(|&k| &terms[k]).collect();
             let number =
                 *numbers.entry(terms::form(&terms, &factor.variables)).or_insert_with(|| {
-                    families.push(Family { terms, members: Vec::new() });
+                    families.push(Family { number: families.len(), terms, members: Vec::new() });
                     families.len() - 1
                 });
             families[number].members.push((k, factor));
@@ -49,6 +54,34 @@ struct Boxes {
 }
 
 impl Family<'_> {
+    /// The number of its variables.
+    pub fn width(&self) -> usize {
+        self.members[0].1.variables.len()
+    }
+
+    fn program<'p>(&'p self, problem: &'p Problem<'_>) -> terms::Part<'p> {
+        let variables = &self.members[0].1.variables;
+        terms::Part { terms: &self.terms, variables, library: problem.program.library() }
+    }
+
+    fn evaluator<'e>(&self, problem: &Problem<'_>, program: &'e terms::Part<'_>) -> Evaluator<'e> {
+        Evaluator::new(program, self.width(), problem.task.negates(), problem.table, None)
+    }
+
+    /// The outcome on each box, or on fewer if it is interrupted.
+    pub fn outcomes(
+        &self,
+        problem: &Problem<'_>,
+        boxes: &[Ranges],
+        control: &Control,
+        threads: usize,
+    ) -> Vec<Outcome> {
+        let program = self.program(problem);
+        parallel::map_runs(threads, boxes, 128, |boxes| {
+            bound::all(&mut self.evaluator(problem, &program), boxes, control)
+        })
+    }
+
     fn tuples(&self, grid: &Grid<'_>) -> usize {
         self.members.iter().map(|&(k, _)| grid.tuples[k].len()).sum()
     }
@@ -101,24 +134,22 @@ impl Family<'_> {
         grid: &Grid<'_>,
         (legacies, negligible): (&[Vec<Legacy>], f64),
         control: &Control,
-        threads: usize,
+        (threads, assistants): (usize, Option<&Assistants<'_>>),
     ) -> Option<(Vec<Outcome>, Vec<Vec<u32>>)> {
         control.interruption().is_none().then_some(())?;
-        let (problem, variables) = (grid.problem, &self.members[0].1.variables);
-        let (program, boxes) = (
-            terms::Part { terms: &self.terms, variables, library: problem.program.library() },
-            self.boxes(grid, legacies),
-        );
-        let evaluator = || {
-            Evaluator::new(&program, variables.len(), problem.task.negates(), problem.table, None)
+        let problem = grid.problem;
+        let (program, boxes) = (self.program(problem), self.boxes(grid, legacies));
+        let own = |boxes: &[Ranges]| {
+            Some(self.outcomes(problem, boxes, control, threads))
+                .filter(|outcomes| outcomes.len() == boxes.len())
         };
-        let mut outcomes = parallel::map_runs(threads, &boxes.ranges, 128, |ranges| {
-            bound::all(&mut evaluator(), ranges, control)
-        });
-        (outcomes.len() == boxes.ranges.len()).then_some(())?;
+        let mut outcomes = match assistants {
+            Some(assistants) => deal::outcomes(assistants, self, &boxes.ranges, own),
+            None => own(&boxes.ranges),
+        }?;
         let budget = boxes.ranges.len() / 2 + self.tuples(grid) / 8;
         sharpen(
-            &evaluator,
+            &|| self.evaluator(problem, &program),
             (&boxes.ranges, &boxes.legacies),
             &mut outcomes,
             (negligible, budget),
@@ -170,15 +201,18 @@ pub(super) fn bound_all(
     grid: &mut Grid<'_>,
     legacies: (&[Vec<Legacy>], f64),
     control: &Control,
-    threads: usize,
+    (threads, assistants): (usize, Option<&Assistants<'_>>),
 ) -> Option<()> {
     let (large, small): (Vec<_>, Vec<_>) =
         families.iter().partition(|family| family.tuples(grid) >= LARGE);
     for wave in large.chunks(1).chain(small.chunks(256)) {
         let each = if wave.len() == 1 { threads } else { 1 };
-        let results = parallel::map(threads, wave.iter(), |family| {
-            family.evaluate(grid, legacies, control, each)
-        });
+        let results = match wave {
+            [family] => vec![family.evaluate(grid, legacies, control, (threads, assistants))],
+            _ => parallel::map(threads, wave.iter(), |family| {
+                family.evaluate(grid, legacies, control, (1, None))
+            }),
+        };
         for (family, result) in wave.iter().zip(results) {
             family.add(grid, result?, each);
         }

@@ -6,6 +6,7 @@
 //! completion is above the upper bound. The same pass over the cells' centres finds that bound.
 
 mod bound;
+mod deal;
 mod family;
 mod grid;
 mod note;
@@ -18,7 +19,10 @@ use super::tree::Tree;
 use super::{MAX_REGIONS, Tick};
 use crate::search::batch::Batch;
 use crate::search::cells::cell::{self, Cell};
+use crate::search::problem::Problem;
 use crate::search::run::Run;
+use crate::search::run::assistants::Assistants;
+use crate::search::state::control::Control;
 use crate::search::state::pace::Pace;
 use grid::{Grid, Plan, Tuple};
 use remains::Runs;
@@ -45,14 +49,14 @@ fn round(
     grid: &mut Grid<'_>,
     (families, plan): (&[family::Family<'_>], Plan),
     sums: &mut Sums,
-    threads: usize,
+    (threads, assistants): (usize, Option<&Assistants<'_>>),
 ) -> Option<()> {
     let (problem, control) = (run.problem, run.control);
     let legacies = grid.refine(plan, threads);
     // An error in one term that is a small part of its share of the gap.
     let gap = (run.shared.upper.get() - sums.lower) / grid.tuples.len() as f64;
     let negligible = if gap.is_finite() { gap.max(0.0) / 8.0 } else { 0.0 };
-    family::bound_all(families, grid, (&legacies, negligible), control, threads)?;
+    family::bound_all(families, grid, (&legacies, negligible), control, (threads, assistants))?;
     drop(legacies);
     let upward = pass::upward(grid, control, threads)?;
     sums.lower = sums.lower.max(upward.lower);
@@ -71,8 +75,24 @@ fn round(
     pass::downward(grid, &upward, run.shared.upper.get(), control, threads)
 }
 
+/// What another rank makes of each job that a round sends it.
+pub(super) fn assistant<'a>(
+    (problem, control): (&'a Problem<'a>, &'a Control),
+    terms: &'a [Term],
+    tree: &'a Tree,
+) -> impl Fn(&[u8]) -> Vec<u8> {
+    let families = family::of(tree, terms);
+    move |job| deal::answer(&families, (problem, control), job)
+}
+
 /// Replaces the run's start box with what dynamic programming leaves of it.
-pub(super) fn contract(run: &mut Run<'_>, terms: &[Term], tree: &Tree, tick: &mut Tick<'_>) {
+pub(super) fn contract(
+    run: &mut Run<'_>,
+    terms: &[Term],
+    tree: &Tree,
+    assistants: Option<&Assistants<'_>>,
+    tick: &mut Tick<'_>,
+) {
     let (problem, control, clusters) = (run.problem, run.control, tree.0.len());
     let cells = problem.start.iter().map(|&range| vec![range]).collect();
     let mut grid = Grid { problem, tree, cells, tuples: vec![vec![Tuple::WHOLE]; clusters] };
@@ -111,7 +131,7 @@ pub(super) fn contract(run: &mut Run<'_>, terms: &[Term], tree: &Tree, tick: &mu
         }
         threads = if tuples > ALONE { control.thread_count() } else { 1 };
         run.count(boxes, 0);
-        let finished = round(run, &mut grid, (&families, plan), &mut sums, threads);
+        let finished = round(run, &mut grid, (&families, plan), &mut sums, (threads, assistants));
         used = grid.used();
         if finished.is_none() {
             break control.interruption().is_some();

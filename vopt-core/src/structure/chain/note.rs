@@ -1,80 +1,60 @@
 //! A grid between two rounds, as bytes for a checkpoint.
 //!
 //! A tuple's bounds are then those on the whole sum, so they hold however the terms are dealt out to
-//! the clusters. The note is a list of little-endian 64-bit words.
+//! the clusters.
 
 use super::grid::{Grid, Tuple};
-use crate::Interval;
 use crate::structure::affine::Affine;
-
-struct Words<'w>(std::slice::Iter<'w, [u8; 8]>);
-
-impl Words<'_> {
-    fn next(&mut self) -> Option<u64> {
-        self.0.next().copied().map(u64::from_le_bytes)
-    }
-
-    fn double(&mut self) -> Option<f64> {
-        self.next().map(f64::from_bits).filter(|x| !x.is_nan())
-    }
-
-    fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
-        (0..self.next()?).map(|_| item(self)).collect()
-    }
-}
+use crate::structure::words::{Reader, Writer};
 
 impl Grid<'_> {
     pub fn note(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        let mut put = |word: u64| bytes.extend_from_slice(&word.to_le_bytes());
+        let mut note = Writer::default();
         for cells in &self.cells {
-            put(cells.len() as u64);
-            cells
-                .iter()
-                .flat_map(|cell| [cell.inf(), cell.sup()])
-                .for_each(|end| put(end.to_bits()));
+            note.word(cells.len() as u64);
+            cells.iter().for_each(|&cell| note.range(cell));
         }
         for (cluster, tuples) in self.tree.0.iter().zip(&self.tuples) {
-            put(cluster.variables.len() as u64);
-            cluster.variables.iter().for_each(|&i| put(i as u64));
-            put(tuples.len() as u64);
+            note.word(cluster.variables.len() as u64);
+            cluster.variables.iter().for_each(|&i| note.word(i as u64));
+            note.word(tuples.len() as u64);
             for tuple in tuples {
                 for k in 0..cluster.variables.len() {
-                    put(tuple.cells[k].into());
-                    put(tuple.bound.slopes[k].to_bits());
+                    note.word(tuple.cells[k].into());
+                    note.double(tuple.bound.slopes[k]);
                 }
-                put(tuple.bound.constant.to_bits());
-                put(tuple.floor.to_bits());
+                note.double(tuple.bound.constant);
+                note.double(tuple.floor);
             }
         }
-        bytes
+        note.0.shrink_to_fit();
+        note.0
     }
 
     /// Takes over the cells and tuples of a note, if that is for the same clusters.
     pub fn restore(&mut self, note: &[u8]) {
-        if let Some(grid) = self.read(&mut Words(note.as_chunks().0.iter())) {
+        if let Some(grid) = self.read(&mut Reader(note)) {
             *self = grid;
         }
     }
 
-    fn read(&self, words: &mut Words<'_>) -> Option<Self> {
-        let range = |words: &mut Words<'_>| Interval::new(words.double()?, words.double()?).ok();
-        let cells: Vec<_> = self.cells.iter().map(|_| words.list(range)).collect::<Option<_>>()?;
+    fn read(&self, note: &mut Reader<'_>) -> Option<Self> {
+        let cells: Vec<_> =
+            self.cells.iter().map(|_| note.list(Reader::range)).collect::<Option<_>>()?;
         let mut tuples = Vec::new();
         for cluster in &self.tree.0 {
-            let variables = words.list(|words| usize::try_from(words.next()?).ok())?;
+            let variables = note.list(Reader::index)?;
             (variables == cluster.variables).then_some(())?;
-            tuples.push(words.list(|words| {
+            tuples.push(note.list(|note| {
                 let mut tuple = Tuple::WHOLE;
                 for (k, &i) in variables.iter().enumerate() {
-                    tuple.cells[k] =
-                        words.next().filter(|&cell| cell < cells[i].len() as u64)? as u32;
-                    tuple.bound.slopes[k] = words.double()?;
+                    tuple.cells[k] = note.index().filter(|&cell| cell < cells[i].len())? as u32;
+                    tuple.bound.slopes[k] = note.double()?;
                 }
-                let bound = Affine::new(words.double()?, tuple.bound.slopes);
-                Some(Tuple { bound, floor: words.double()?, ..tuple })
+                let bound = Affine::new(note.double()?, tuple.bound.slopes);
+                Some(Tuple { bound, floor: note.double()?, ..tuple })
             })?);
         }
-        words.next().is_none().then_some(Self { cells, tuples, ..*self })
+        note.0.is_empty().then_some(Self { cells, tuples, ..*self })
     }
 }
