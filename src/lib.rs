@@ -17,6 +17,7 @@
 //! | build one while the program runs | [`Model`], [`Expr`] |
 //! | choose the task and its limits | [`Search`] |
 //! | read the answer | [`Optimum`], [`Roots`], [`CriticalPoints`], [`Verdict`], [`Paving`] |
+//! | call `erf` or `gamma` | [`special`] |
 //! | compute with proven bounds | [`Interval`], [`linalg`] |
 //!
 //! The manual is in the package's `docs` folder, and begins with `tutorial.md`.

@@ -245,3 +245,14 @@ fn calls_that_make_no_sense_are_errors() {
     }
     assert_fails(jump::search([10.0..=10.0]).value_digits(9), "more precision");
 }
+
+#[test]
+fn an_integer_stays_as_the_region_has_it() {
+    let mut model = vopt::Model::new();
+    let (x, n) = (model.variable("x", 0.0..=9.0), model.integer("n", 0.0..=9.0));
+    let search = model.objective((&x * &x - &n).powi(2) + (&n - 2.75).powi(2) + 1.0);
+    let refined = search.refine(&search.minimize().unwrap().regions[0], 30).unwrap();
+    assert!(refined.point[0].to_string().starts_with("1.7320508075688772935274463"));
+    let wide = [vopt::Interval::new(1.4, 1.8).unwrap(), vopt::Interval::new(2.0, 3.0).unwrap()];
+    assert!(search.refine(&wide, 30).unwrap_err().to_string().contains("whole number"));
+}

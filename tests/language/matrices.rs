@@ -211,3 +211,25 @@ fn a_system_may_return_a_matrix() {
         found.roots[0].bounds.iter().zip([1.0, 3.0, 2.0, 4.0]).all(|(range, x)| range.contains(x))
     );
 }
+
+#[test]
+fn an_empty_matrix_has_zero_for_its_statistics() {
+    #[objective]
+    fn statistics(x: f64, #[param] data: &DVector<f64>) -> f64 {
+        let scaled = data * x;
+        x + scaled.mean() + scaled.variance() + scaled.min() + scaled.max() + scaled.amax()
+    }
+    for data in [DVector::zeros(0), DVector::from_vec(vec![1.0, -3.0])] {
+        let found = statistics::search([2.0..=2.0], &data).enclose().unwrap();
+        assert!(found.value.contains(statistics(2.0, &data)));
+    }
+}
+
+#[test]
+fn a_unit_row_is_not_taken_for_its_first_column() {
+    #[objective]
+    fn total(x: f64, y: f64) -> f64 {
+        vopt::nalgebra::Unit::new_unchecked(vopt::nalgebra::RowVector2::new(x, y)).sum()
+    }
+    assert!(total::search([0.0..=0.0, 1.0..=1.0]).enclose().is_err());
+}

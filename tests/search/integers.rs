@@ -144,3 +144,14 @@ fn no_derivative_need_vanish_in_an_integer() {
     assert_ends(&best, 0.0625, &[[3.0, 2.0 / 3.0]]);
     assert!(best.regions[0].is_unique());
 }
+
+#[test]
+fn bounds_that_hold_no_whole_number_hold_no_solution() {
+    let (mut model, [x]) = model_on(-1.0, 1.0);
+    let n = model.integer("n", 0.2..=0.8);
+    let search = model.system([&x - &n]);
+    assert!(
+        search.verify(&[0.0, 0.2]).unwrap().is_none() && search.roots().unwrap().roots.is_empty()
+    );
+    assert!(model.objective(x - n).minimize().unwrap().is_infeasible());
+}

@@ -44,7 +44,7 @@ pub struct Search<'a, K = Objective> {
     pub(crate) table: &'static Table,
     tolerance: f64,
     coarse: bool,
-    integers: Vec<usize>,
+    pub(super) integers: Vec<usize>,
     pub(super) uncertain: Uncertain,
     resolution: Option<f64>,
     time_limit: Option<Duration>,

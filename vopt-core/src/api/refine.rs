@@ -36,6 +36,25 @@ fn with_fixed(region: &[Interval], start: &[Interval]) -> Vec<Interval> {
     region.iter().zip(start).map(|(&x, &all)| if all.is_singleton() { all } else { x }).collect()
 }
 
+impl<K> Search<'_, K> {
+    /// The bounds of the search, with each integer variable fixed as the region has it.
+    fn bounds_for(&self, region: &[Interval], start: &[Interval]) -> Result<Vec<Interval>, Error> {
+        check_region(region, start)?;
+        if self.uncertain.has_any() {
+            let reason = "with uncertain parameters, a solution is not one point to refine";
+            return Err(Error::Unsupported { reason });
+        }
+        let mut bounds = start.to_vec();
+        for (i, range) in region.iter().enumerate().filter(|(i, _)| self.integers.contains(i)) {
+            if !range.is_singleton() || range.inf().fract() != 0.0 {
+                return Err(Error::argument("region", "an integer must be one whole number in it"));
+            }
+            bounds[i] = *range;
+        }
+        Ok(bounds)
+    }
+}
+
 impl Search<'_, Objective> {
     /// Narrows the minimizer, maximizer or critical point in `region` to `digits` significant
     /// digits, and its value too.
@@ -51,7 +70,7 @@ impl Search<'_, Objective> {
     pub fn refine(&self, region: &impl AsRef<[Interval]>, digits: usize) -> Result<Refined, Error> {
         let _mode = Standard::enter();
         let (program, start, _) = self.checked()?;
-        check_region(region.as_ref(), start)?;
+        let start = &self.bounds_for(region.as_ref(), start)?;
         let region = with_fixed(region.as_ref(), start);
         let on_face =
             |i: usize| [start[i].inf(), start[i].sup()].map(Interval::point).contains(&region[i]);
@@ -95,7 +114,7 @@ impl Search<'_, System> {
     pub fn refine(&self, region: &impl AsRef<[Interval]>, digits: usize) -> Result<Refined, Error> {
         let _mode = Standard::enter();
         let (program, start, outline) = self.checked()?;
-        check_region(region.as_ref(), start)?;
+        let start = &self.bounds_for(region.as_ref(), start)?;
         let region = with_fixed(region.as_ref(), start);
         let square = outline.rows.len() == start.len();
         let free: Vec<_> =

@@ -23,6 +23,11 @@ pub(super) struct Uncertain {
 }
 
 impl Uncertain {
+    #[cfg(feature = "mpfr")]
+    pub fn has_any(&self) -> bool {
+        !self.variables.is_empty()
+    }
+
     fn rewritten(&self, program: &Program<'_>, start: &[Interval]) -> Result<Scripted, Error> {
         // The new program has no plain function, so the old one is compared with its own here.
         let outline = Outline::of(program, start.len())?;

@@ -137,7 +137,7 @@ impl<K> Search<'_, K> {
         let mut batch = Batch::new(problem, &shared);
         let each = points.iter().map(|point| {
             check_point("point", point.as_ref(), problem.variables)?;
-            Ok(verify::verify(&mut batch, point.as_ref()))
+            Ok(if problem.is_void() { None } else { verify::verify(&mut batch, point.as_ref()) })
         });
         let zeros = each.collect::<Result<Vec<_>, Error>>()?;
         let mut check = SelfCheck::begin(problem)?;

@@ -12,7 +12,7 @@ mod special;
 #[cfg(test)]
 mod tests;
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 pub use frame::Frame;
@@ -78,18 +78,23 @@ pub(crate) struct Machine {
 }
 
 thread_local! {
-    /// The memory of the thread's last machine. A short search makes several.
-    static SPARE: Cell<Vec<Column>> = const { Cell::new(Vec::new()) };
+    /// The memory of the thread's last two machines. A short search makes several, and its check
+    /// against the plain function keeps one throughout.
+    static SPARE: RefCell<Vec<Vec<Column>>> = const { RefCell::new(Vec::new()) };
 }
 
-/// The most registers that [`SPARE`] keeps: about 2 MB.
+/// The most registers that [`SPARE`] keeps of a machine: about 2 MB.
 const MAX_SPARE: usize = 4096;
 
 impl Drop for Machine {
     fn drop(&mut self) {
         if self.columns.capacity() <= MAX_SPARE {
             self.columns.clear();
-            let _ = SPARE.try_with(|spare| spare.set(std::mem::take(&mut self.columns)));
+            let _ = SPARE.try_with(|spare| {
+                let mut spare = spare.borrow_mut();
+                spare.truncate(1);
+                spare.push(std::mem::take(&mut self.columns));
+            });
         }
     }
 }
@@ -109,7 +114,11 @@ impl Machine {
             table,
             precise,
             lanes: 1,
-            columns: SPARE.try_with(Cell::take).unwrap_or_default(),
+            columns: SPARE
+                .try_with(|spare| spare.borrow_mut().pop())
+                .ok()
+                .flatten()
+                .unwrap_or_default(),
             marks: Vec::with_capacity(128),
             narrowed: Vec::with_capacity(128),
             refuted: 0,

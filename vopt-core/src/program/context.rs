@@ -153,6 +153,13 @@ impl<'a> Context<'a> {
         assert_eq!(first, second, "arrays that are combined or chosen between differ in length");
     }
 
+    /// Checks a matrix that is taken for a vector.
+    pub fn one_column(&self, columns: usize) {
+        if columns != 1 {
+            self.unsupported("a row or a matrix stands for a column vector; transpose it");
+        }
+    }
+
     /// Checks a field that both sides of a branch on the variables give.
     pub fn same_integer(&self, first: impl Whole, second: impl Whole) {
         if first.wide() != second.wide() {

@@ -126,8 +126,45 @@ impl Reader<'_> {
         })
     }
 
+    /// A step as `factor · base + offset`, with as many constants taken off as it has.
+    fn peeled(&self, mut id: Id) -> (Id, Interval, Interval) {
+        let (graph, mut factor, mut offset) = (&self.formula.graph, Interval::ONE, Interval::ZERO);
+        while let Step::Apply(op, a, b) = *graph.node(id) {
+            let (inner, other) = if graph.varies(a) { (a, b) } else { (b, a) };
+            let constant = self.values[other];
+            match op {
+                Op::Neg => factor = -factor,
+                _ if graph.varies(other) || constant.is_empty() => break,
+                Op::Add => offset += factor * constant,
+                Op::Sub if inner == a => offset -= factor * constant,
+                Op::Sub => (offset, factor) = (offset + factor * constant, -factor),
+                Op::Mul => factor *= constant,
+                _ => break,
+            }
+            id = inner;
+        }
+        (id, factor, offset)
+    }
+
+    /// A product such as s(1 − s), for a sum s, is a parabola in that sum and not a saddle in two.
+    fn parabola(&mut self, a: Id, b: Id) -> Option<Polynomial> {
+        let [(base, first, one), (other, second, two)] = [a, b].map(|id| self.peeled(id));
+        // A sum that its last reader has taken is empty by now.
+        (base == other && self.tidied(base).varying() > 1).then_some(())?;
+        let sum = Polynomial::of(self.node(base));
+        let square = sum.times(&sum)?.scaled(first * second);
+        Some(
+            square
+                .plus(sum.scaled(first * two + second * one))
+                .plus(Polynomial::constant(one * two)),
+        )
+    }
+
     /// Small products are multiplied out, so that equal monomials are found and can cancel.
     fn product(&mut self, a: Id, b: Id) -> Polynomial {
+        if let Some(parabola) = self.parabola(a, b) {
+            return parabola;
+        }
         let [(long_a, degree_a), (long_b, degree_b)] =
             [a, b].map(|id| (self.tidied(id).0.len(), self.polynomials[id].degree()));
         for (sum, other, long) in [(a, b, long_a), (b, a, long_b)] {

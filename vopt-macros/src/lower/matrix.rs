@@ -362,7 +362,10 @@ impl Lowering<'_> {
             };
             return self.matrix_of_rows(rows.iter().map(row).collect());
         }
-        let vector = Grid { columns: Value::index(1), ..self.grid(&arguments[0]) };
+        let grid = self.grid(&arguments[0]);
+        let columns = grid.columns.plain();
+        self.emit(quote!(__cx.one_column(#columns);));
+        let vector = Grid { columns: Value::index(1), ..grid };
         let longer = self.operate(plus(), vector.rows.clone(), Value::index(1));
         match (name, arguments.get(1).cloned()) {
             ("Longer", Some(last)) => {

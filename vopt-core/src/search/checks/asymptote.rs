@@ -14,14 +14,12 @@ pub fn check(batch: &mut Batch<'_>) {
     let Some(asymptotics) = problem.asymptotics(unbounded & deep != 0) else { return };
     let infinite = (batch.x..batch.x + problem.variables as Reg)
         .fold(0, |lanes, x| lanes | !machine.strictly_inside(x, ENTIRE));
-    let enough = if problem.task.optimizes() {
-        batch.shared.urgent_below(problem)
-    } else {
-        batch.shared.upper.get()
-    };
+    let (urgent_below, upper) = (batch.shared.urgent_below(problem), batch.shared.upper.get());
     for lane in lanes_of(batch.alive & deep) {
         let (lower, is_unbounded) =
             (batch.lanes[lane].cell.lower, (unbounded | infinite) >> lane & 1 == 1);
+        // A bound that is within the tolerance already is raised only to make the regions smaller.
+        let enough = if lower < urgent_below { urgent_below } else { upper };
         let may_help = is_unbounded
             || lower < enough
                 && (asymptotics.has_poles()

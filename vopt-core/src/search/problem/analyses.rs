@@ -68,6 +68,11 @@ impl Problem<'_> {
         self.analyses.lifted.get_or_init(lift).as_ref().map(|made| &made.0)
     }
 
+    /// Whether the task has a use for the relaxation, and can afford it.
+    pub fn is_relaxed(&self) -> bool {
+        (self.task.optimizes() || !self.outline.rows.is_empty()) && self.lifted().is_some()
+    }
+
     /// What a proof of feasibility must show of each constraint.
     pub fn duties(&self) -> &[Duty] {
         self.analyses

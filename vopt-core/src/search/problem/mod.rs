@@ -271,6 +271,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The value that a coordinate can take which is nearest to `x`.
+    #[inline]
     pub fn clamp(&self, coordinate: usize, x: f64) -> f64 {
         let (range, x) =
             (self.start[coordinate], if self.is_integer(coordinate) { x.round() } else { x });

@@ -283,7 +283,7 @@ impl<'a> Run<'a> {
             self.workers.extend(more.map(|number| Worker::new(self.problem, number)));
         }
         for worker in self.workers.iter_mut().filter(|_| self.phases.is_relaxing) {
-            worker.schedule.relaxation.has_begun = true;
+            worker.schedule.relaxation.has_begun = self.problem.is_relaxed();
             worker.schedule.shaving.has_begun = true;
         }
         self.balance();

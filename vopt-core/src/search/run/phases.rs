@@ -42,8 +42,17 @@ impl Run<'_> {
     /// The work within which the checks in the lanes may end a search by themselves. One that is so
     /// short pays for no analysis and no linear program.
     fn head_start(&self) -> u64 {
-        let has_rows = !self.problem.outline.rows.is_empty();
-        (if has_rows { 100_000 } else { 3_000_000 }) + 20 * self.problem.outline.cost as u64
+        let (problem, boxes) = (self.problem, self.own_boxes());
+        // With few variables the cuts soon reach small boxes, on which the lanes do well. So they do
+        // where narrowing takes the place of cuts, and next to no box waits.
+        let is_narrowing = !problem.task.optimizes() && boxes < 32 && self.waiting_count() <= 4;
+        let allowance = match problem.open().count() {
+            _ if problem.outline.rows.is_empty() => 3_000_000,
+            count if count <= 4 || is_narrowing => 12_000_000,
+            ..=8 => 1_500_000,
+            _ => 100_000,
+        };
+        allowance + 20 * problem.outline.cost as u64
     }
 
     /// The hull of all cells, with the least of their bounds.
@@ -144,7 +153,7 @@ impl Run<'_> {
         }
         match (self.phases.is_read || problem.outline.terms == 0, self.phases.is_relaxing) {
             (_, true) => u64::MAX,
-            (true, _) => head_start - done,
+            (true, _) => (head_start - done).min(done.max(100_000)),
             (false, _) => head_start.min(200_000) - done,
         }
     }

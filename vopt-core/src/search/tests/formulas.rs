@@ -40,7 +40,7 @@ fn expression(random: &mut Random, x: &[Expr], depth: u32) -> Expr {
         let lower = random.random_range(0..=less).min(depth - 1);
         expression(random, x, depth - 1 - lower)
     });
-    match random.random_range(0..24) {
+    match random.random_range(0..25) {
         0..=2 => constant(random) * a + b,
         3 | 4 => a * b,
         5 => a / b,
@@ -62,6 +62,7 @@ fn expression(random: &mut Random, x: &[Expr], depth: u32) -> Expr {
         20 => a.powf(&a),
         21 => a.max(b) - c.abs(),
         22 => a.sin() / &a - b.exp_m1() / b,
+        23 => -(constant(random) - &a * constant(random)) * (&a + constant(random) - 0.3),
         _ => a.powi(4) - constant(random) * a.powi(3) * b,
     }
 }

@@ -42,6 +42,20 @@ pub(crate) fn search(
     schedule.failures = if is_better { 0 } else { schedule.failures + 1 };
 }
 
+/// Tries a point and some close neighbours, since it may lie on the wrong side of a jump or an edge.
+fn try_around(batch: &mut Batch<'_>, x: &[f64]) {
+    let problem = batch.problem;
+    let movable = problem.unknowns.iter().filter(|_| problem.equalities.is_empty()).take(7);
+    let mut points = vec![cell::thin(x)];
+    for (&i, share) in movable.flat_map(|i| [-1e-10, -1e-13, 1e-13, 1e-10].map(|share| (i, share)))
+    {
+        let mut moved = cell::thin(x);
+        moved[i] = Interval::point(problem.clamp(i, x[i] + share * x[i].abs().max(1.0)));
+        points.push(moved);
+    }
+    batch.try_points(&points, Order::Value);
+}
+
 /// With a count of `failures`, it may take the slower ways too.
 fn follow(
     batch: &mut Batch<'_>,
@@ -58,7 +72,7 @@ fn follow(
     }
     let (mut x, active) = guess;
     x.iter_mut().enumerate().for_each(|(i, x)| *x = problem.clamp(i, *x));
-    batch.try_points(&[cell::thin(&x)], Order::Value);
+    try_around(batch, &x);
     let mut held = Vec::new();
     if !problem.integers.is_empty()
         || problem.is_constrained() && failures.is_some_and(|count| count % 2 == 1)
