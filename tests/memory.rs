@@ -63,7 +63,21 @@ fn no_search_goes_far_past_its_limit() {
         !within_the_limit(|| search.box_limit(20_000).critical_points().unwrap()).is_complete()
     );
 
-    for (count, is_dense) in [(600, true), (10_000, false)] {
+    // The registers of many variables count too, and those of a dense Jacobian.
+    for (count, fits) in [(400, true), (4000, false)] {
+        let (model, x) = variables(count, (-3.0, 2.0));
+        let cost = x.windows(2).map(|x| (&x[0] * &x[1]).sin() + &x[0] * &x[0]).sum::<Expr>();
+        let search =
+            model.objective(cost).structure(false).threads(1).memory_limit(LIMIT).box_limit(300);
+        assert_eq!(within_the_limit(|| search.minimize()).is_ok(), fits);
+    }
+    let (model, x) = variables(300, (-1.0, 1.0));
+    let sum = x.iter().sum::<Expr>().exp();
+    let search = model.system(x.iter().map(|x| x * &sum - 0.5)).memory_limit(LIMIT);
+    let refusal = within_the_limit(|| search.roots().unwrap_err());
+    assert!(refusal.to_string().contains("the Jacobian"), "{refusal}");
+
+    for (count, is_dense) in [(500, true), (10_000, false)] {
         let (model, x) = variables(count, (-1.0, 1.0));
         let sum: Expr = x.iter().map(|x| x * x).sum();
         let search = model.objective(if is_dense { sum.exp() } else { sum }).memory_limit(LIMIT);

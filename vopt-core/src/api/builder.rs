@@ -83,6 +83,7 @@ impl<'a, K> Search<'a, K> {
                 grace: Duration::ZERO,
                 box_limit: u64::MAX,
                 memory_limit: 1 << 30,
+                workspace: 0,
                 cancel: None,
                 recorded: 0,
             },
@@ -164,7 +165,8 @@ impl<'a, K> Search<'a, K> {
     /// Keeps the search and its result within about this many bytes. The default is 1 GiB.
     ///
     /// Near the limit a search goes depth first, and merges what it can. Only if that is not enough
-    /// does it stop, with bounds that still hold.
+    /// does it stop, with bounds that still hold. A problem of which not even one batch of boxes fits is
+    /// refused with an error.
     pub fn memory_limit(mut self, bytes: usize) -> Self {
         self.control.memory_limit = bytes;
         self

@@ -9,6 +9,7 @@ use super::{Search, Stop};
 use crate::checkpoint::{self, Checkpoints};
 use crate::clock::Instant;
 use crate::lanes::mode::Standard;
+use crate::program::MAX_VARIABLES;
 use crate::search::batch::Batch;
 use crate::search::cells::cell;
 use crate::search::problem::{Problem, Task};
@@ -135,10 +136,13 @@ impl<'a, K> Search<'a, K> {
         let mut crew = ranks::crew(self.shared);
         let began = Instant::now();
         let Question { task, claim } = question.into();
+        // Too many variables for any limit get an error of their own.
+        let variables = self.bounds.as_ref().map_or(0, Vec::len).min(MAX_VARIABLES);
+        super::room::admit(variables, &self.control)?;
         let (mut problem, mut control) = (self.problem(task)?, crew.share_of(self.limits(began)));
         problem.claim = claim;
         self.check_starts(&problem)?;
-        super::room::provide(&problem, &mut control)?;
+        super::room::provide(&mut problem, &mut control)?;
         let mut self_check = SelfCheck::begin(&problem)?;
         let bar = super::bar::listener(self.progress_bar);
         let listeners = self.listeners()?.into_iter().chain(&bar).collect();

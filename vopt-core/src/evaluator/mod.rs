@@ -130,16 +130,17 @@ impl<'p> Evaluator<'p> {
         self.allowance > 0
     }
 
-    /// The memory of the registers that the Hessian takes. It gives up before they take `most`, or
+    /// The memory of the registers that an evaluation of this order takes. It gives up before they take `most`, or
     /// when it is `interrupted`.
-    pub fn hessian_bytes(
+    pub fn register_bytes(
         mut self,
+        order: Order,
         most: usize,
         interrupted: &'p dyn Fn() -> bool,
     ) -> Option<usize> {
         self.interrupted = Some(interrupted);
         self.most_registers = most / Machine::REGISTER_BYTES;
-        self.evaluate(Order::Hessian);
+        self.evaluate(order);
         (self.allowance > 0).then(|| self.machine.registers() * Machine::REGISTER_BYTES)
     }
 

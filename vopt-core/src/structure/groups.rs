@@ -110,7 +110,7 @@ fn solve_one(
     let mut problem =
         Problem::new(&program, outline, (&bounds, &integers), whole.task, whole.table);
     (problem.tolerance, problem.resolution) = (whole.tolerance / count as f64, whole.resolution);
-    problem.coarse = whole.coarse;
+    (problem.coarse, problem.most_columns) = (whole.coarse, whole.most_columns);
     let mut run = Run::new(&problem, control);
     run.codec = codec;
     let saved = codec.filter(|_| !note.is_empty()).and_then(|codec| (codec.decode)(&problem, note));
@@ -141,7 +141,7 @@ fn solve_some(
     let problem = run.problem;
     // A group's old note and its new one may each take as much memory as its boxes.
     let memory_limit = control.memory_limit / if codec.is_some() { 3 } else { 1 };
-    let control = Control { recorded: 0, memory_limit, ..control.clone() };
+    let control = Control { recorded: 0, memory_limit, workspace: 0, ..control.clone() };
     let mut brief = Vec::new();
     if groups.len() >= SIDE_BY_SIDE.0 && control.box_limit == u64::MAX {
         let threads = control.thread_count();

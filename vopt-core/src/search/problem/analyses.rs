@@ -61,6 +61,7 @@ impl Problem<'_> {
             let formula = self.formula(MAX_RELAXED).filter(|_| self.task != Task::Paving)?;
             let (lifted, mut duties) =
                 (Lifted::of(&formula, &self.setting())?, self.analyses.plain_duties.clone());
+            (lifted.columns.len() <= self.most_columns).then_some(())?;
             match_spellings(&formula, &mut duties);
             lifted.lighten(&self.start[..self.variables], &mut duties);
             Some((lifted, duties))

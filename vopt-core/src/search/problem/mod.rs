@@ -73,6 +73,8 @@ pub(crate) struct Problem<'a> {
     pub resolution: Option<f64>,
     /// Whether an optimum's search ends as soon as its value is within the tolerance.
     pub coarse: bool,
+    /// The most columns of a linear program for which there is memory.
+    pub most_columns: usize,
     /// The variables that take whole values only, in order.
     pub integers: Vec<usize>,
     units: Vec<f64>,
@@ -125,6 +127,7 @@ impl<'a> Problem<'a> {
             tolerance: 1e-9,
             resolution: None,
             coarse: false,
+            most_columns: usize::MAX,
             integers: integers.to_vec(),
         };
         if task.optimizes() && !problem.affords_hessian() {
@@ -150,10 +153,15 @@ impl<'a> Problem<'a> {
         self.variables <= 12 || self.on_start().affords_hessian(200_000 + 100 * self.outline.cost)
     }
 
-    /// The memory that one evaluation of the Hessian takes, unless that is more than `most` or the
+    /// The memory that one evaluation of this order takes, unless that is more than `most` or the
     /// trial is `interrupted`.
-    pub fn hessian_bytes(&self, most: usize, interrupted: &dyn Fn() -> bool) -> Option<usize> {
-        self.on_start().hessian_bytes(most, interrupted)
+    pub fn register_bytes(
+        &self,
+        order: Order,
+        most: usize,
+        interrupted: &dyn Fn() -> bool,
+    ) -> Option<usize> {
+        self.on_start().register_bytes(order, most, interrupted)
     }
 
     /// Leaves out equations that hold on the whole box, as one for a fixed variable may.

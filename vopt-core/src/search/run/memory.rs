@@ -12,6 +12,17 @@ const LEAF_WEIGHT: usize = 5;
 const HALVINGS: usize = 56;
 
 impl Run<'_> {
+    /// The threads whose workspaces leave half of the memory to the cells.
+    pub(super) fn most_workers(&self) -> usize {
+        let further = (self.control.memory_limit / 2).checked_div(self.control.workspace);
+        further.map_or(usize::MAX, |further| further + 1)
+    }
+
+    /// The memory that the cells may take.
+    fn allowance(&self) -> usize {
+        self.control.memory_limit - (self.workers.len() - 1) * self.control.workspace
+    }
+
     fn leaf_bytes(&self) -> usize {
         let leaves: usize = self.workers.iter().map(|worker| worker.pool.leaves.len()).sum();
         (leaves + self.settled.len()) * LEAF_WEIGHT * Cell::bytes(self.problem.start.len())
@@ -26,7 +37,7 @@ impl Run<'_> {
 
     /// The memory up to which the search goes best first. The rest is for going depth first.
     fn roomy(&self) -> usize {
-        let (limit, coordinates) = (self.control.memory_limit, self.problem.start.len());
+        let (limit, coordinates) = (self.allowance(), self.problem.start.len());
         let descents =
             self.workers.len() * LANES * HALVINGS * coordinates * Cell::bytes(coordinates);
         limit - descents.clamp(limit / 8, limit / 2)
@@ -34,13 +45,13 @@ impl Run<'_> {
 
     /// The boxes that an epoch may check before memory needs a look. Each adds about one cell.
     pub(super) fn room(&self) -> usize {
-        let most = if self.is_thrifty { self.control.memory_limit } else { self.roomy() };
+        let most = if self.is_thrifty { self.allowance() } else { self.roomy() };
         most.saturating_sub(self.memory()) / (2 * Cell::bytes(self.problem.start.len()))
     }
 
     /// Saves what memory it can when the limit is near. Returns false if that is not enough.
     pub(super) fn make_room(&mut self) -> bool {
-        let (limit, roomy) = (self.control.memory_limit, self.roomy());
+        let (limit, roomy) = (self.allowance(), self.roomy());
         if self.memory() > if self.is_thrifty { limit } else { roomy } {
             let upper = self.shared.upper.get();
             self.workers.iter_mut().for_each(|worker| worker.pool.prune(upper));

@@ -279,7 +279,7 @@ impl<'a> Run<'a> {
     pub fn epoch(&mut self) {
         let (done, until_next_phase) = (self.total_work(), self.advance());
         if done >= ALONE {
-            let more = self.workers.len()..self.control.thread_count();
+            let more = self.workers.len()..self.control.thread_count().min(self.most_workers());
             self.workers.extend(more.map(|number| Worker::new(self.problem, number)));
         }
         for worker in self.workers.iter_mut().filter(|_| self.phases.is_relaxing) {

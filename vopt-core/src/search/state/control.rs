@@ -90,6 +90,9 @@ pub(crate) struct Control {
     pub box_limit: u64,
     /// In bytes.
     pub memory_limit: usize,
+    /// The memory that each thread of the ordinary search needs besides its cells. That of the first
+    /// is already taken off the limit.
+    pub workspace: usize,
     pub cancel: Option<Cancel>,
     /// How many discarded boxes to keep for a picture.
     pub recorded: usize,

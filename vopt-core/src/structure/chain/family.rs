@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::bound::{self, Outcome, Ranges};
 use super::deal;
-use super::grid::{Grid, Legacy};
+use super::grid::{Grid, Legacy, goes_on};
 use super::sharpen::sharpen;
 use crate::evaluator::Evaluator;
 use crate::search::problem::Problem;
@@ -86,10 +86,11 @@ impl Family<'_> {
         self.members.iter().map(|&(k, _)| grid.tuples[k].len()).sum()
     }
 
-    fn boxes(&self, grid: &Grid<'_>, legacies: &[Vec<Legacy>]) -> Boxes {
+    fn boxes(&self, grid: &Grid<'_>, legacies: &[Vec<Legacy>], control: &Control) -> Option<Boxes> {
         let (mut boxes, mut keys) = (Boxes::default(), Vec::new());
         let (mut names, mut numbers) = (FxHashMap::default(), FxHashMap::default());
         for &(k, factor) in &self.members {
+            goes_on(control, grid.tuples[k].len())?;
             let cluster = &grid.tree.0[k];
             let places = cluster.places(&factor.variables);
             let repeats = self.members.len() > 1 || places.len() < cluster.variables.len();
@@ -125,7 +126,7 @@ impl Family<'_> {
             let each = each.collect();
             boxes.numbers.push(each);
         }
-        boxes
+        Some(boxes)
     }
 
     /// The outcome on each distinct box, and for each member the box of each tuple.
@@ -138,7 +139,7 @@ impl Family<'_> {
     ) -> Option<(Vec<Outcome>, Vec<Vec<u32>>)> {
         control.interruption().is_none().then_some(())?;
         let problem = grid.problem;
-        let (program, boxes) = (self.program(problem), self.boxes(grid, legacies));
+        let (program, boxes) = (self.program(problem), self.boxes(grid, legacies, control)?);
         let own = |boxes: &[Ranges]| {
             Some(self.outcomes(problem, boxes, control, threads))
                 .filter(|outcomes| outcomes.len() == boxes.len())
@@ -159,12 +160,13 @@ impl Family<'_> {
         Some((outcomes, boxes.numbers))
     }
 
-    /// Adds the outcomes to the tuples, with a NaN sample where a term is defined nowhere.
+    /// Adds the outcomes to the tuples, with a NaN sample where a term is defined nowhere. It leaves
+    /// some out if it is interrupted.
     fn add(
         &self,
         grid: &mut Grid<'_>,
         (outcomes, numbers): (Vec<Outcome>, Vec<Vec<u32>>),
-        threads: usize,
+        (control, threads): (&Control, usize),
     ) {
         let mut members = self.members.iter().zip(&numbers).peekable();
         let mut jobs = Vec::new();
@@ -177,6 +179,9 @@ impl Family<'_> {
             }
         }
         parallel::for_each(threads, jobs.into_iter(), |(cluster, tuples, factors)| {
+            if goes_on(control, tuples.len()).is_none() {
+                return;
+            }
             for ((_, factor), numbers) in factors {
                 let placement = Placement::of(0.., cluster.places(&factor.variables));
                 for (tuple, &number) in tuples.iter_mut().zip(numbers) {
@@ -214,8 +219,9 @@ pub(super) fn bound_all(
             }),
         };
         for (family, result) in wave.iter().zip(results) {
-            family.add(grid, result?, each);
+            family.add(grid, result?, (control, each));
         }
+        control.interruption().is_none().then_some(())?;
     }
     parallel::for_each(threads, grid.tuples.iter_mut(), |tuples| {
         tuples.retain(|tuple| !tuple.sample.is_nan());

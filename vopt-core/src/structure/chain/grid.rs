@@ -6,6 +6,7 @@ use super::bound::radius;
 use crate::search::cells::cell::centre;
 use crate::search::cuts::cut_point;
 use crate::search::problem::Problem;
+use crate::search::state::control::Control;
 use crate::structure::affine::Affine;
 use crate::structure::tree::{Cluster, Tree, WIDTH};
 use crate::{Interval, parallel};
@@ -147,6 +148,12 @@ fn part_of(whole: Interval, part: Interval) -> Interval {
     }
 }
 
+/// `None` if the search is interrupted before a step over so many tuples. A few take less time than a
+/// look at the clock.
+pub(super) fn goes_on(control: &Control, tuples: usize) -> Option<()> {
+    (tuples < 64 || control.interruption().is_none()).then_some(())
+}
+
 impl Grid<'_> {
     /// For each cell of each variable, whether every cluster of that variable has a use for it.
     pub fn used(&self) -> Vec<Vec<bool>> {
@@ -167,14 +174,14 @@ impl Grid<'_> {
     }
 
     /// Keeps the `used` cells, halves those of the `chosen` variables that some term reads, and
-    /// leaves out the tuples that lie above `upper`.
+    /// leaves out the tuples that lie above `upper`. `None` if it was interrupted.
     pub fn plan(
         &self,
         used: &[Vec<bool>],
         chosen: impl Fn(usize) -> bool,
         upper: f64,
-        threads: usize,
-    ) -> Plan {
+        (control, threads): (&Control, usize),
+    ) -> Option<Plan> {
         let mut plan = Plan { variables: Vec::new(), upper, counts: Vec::new(), halves: false };
         let mut is_cut = vec![false; self.cells.len()];
         for i in self.tree.0.iter().map(|cluster| cluster.variables[0]) {
@@ -199,18 +206,27 @@ impl Grid<'_> {
             plan.variables.push(next);
         }
         let clusters = self.tree.0.iter().zip(&self.tuples);
-        plan.counts = parallel::map(threads, clusters, |(cluster, tuples)| {
+        let counts = parallel::map(threads, clusters, |(cluster, tuples)| {
+            goes_on(control, tuples.len())?;
             let mut count = 0;
             plan.children(cluster, tuples, |_, _| count += 1);
-            count
+            Some(count)
         });
-        plan
+        plan.counts = counts.into_iter().collect::<Option<_>>()?;
+        Some(plan)
     }
 
-    /// Carries out the plan, which leaves the tuples with no terms.
-    pub fn refine(&mut self, plan: Plan, threads: usize) -> Vec<Vec<Legacy>> {
+    /// Carries out the plan, which leaves the tuples with no terms. `None` if it was interrupted, and
+    /// the grid is then of no use.
+    pub fn refine(
+        &mut self,
+        plan: Plan,
+        control: &Control,
+        threads: usize,
+    ) -> Option<Vec<Vec<Legacy>>> {
         let clusters = self.tree.0.iter().zip(&mut self.tuples).zip(&plan.counts);
         let legacies = parallel::map(threads, clusters, |((cluster, tuples), &count)| {
+            goes_on(control, count)?;
             let parents = std::mem::replace(tuples, Vec::with_capacity(count));
             let mut legacies = Vec::with_capacity(count);
             plan.children(cluster, &parents, |parent, cells| {
@@ -219,9 +235,9 @@ impl Grid<'_> {
                 let need = if need.is_finite() { need } else { f32::INFINITY };
                 legacies.push(Legacy { least: parent.own, need });
             });
-            legacies
+            Some(legacies)
         });
         self.cells = plan.variables.into_iter().map(|next| next.cells).collect();
-        legacies
+        legacies.into_iter().collect()
     }
 }

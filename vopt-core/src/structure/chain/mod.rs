@@ -52,7 +52,7 @@ fn round(
     (threads, assistants): (usize, Option<&Assistants<'_>>),
 ) -> Option<()> {
     let (problem, control) = (run.problem, run.control);
-    let legacies = grid.refine(plan, threads);
+    let legacies = grid.refine(plan, control, threads)?;
     // An error in one term that is a small part of its share of the gap.
     let gap = (run.shared.upper.get() - sums.lower) / grid.tuples.len() as f64;
     let negligible = if gap.is_finite() { gap.max(0.0) / 8.0 } else { 0.0 };
@@ -104,6 +104,8 @@ pub(super) fn contract(
     let fits = |plan: &Plan| plan.bytes() <= control.memory_limit;
     let (mut used, mut parity) = (grid.used(), 0);
     let began = run.boxes();
+    // What is left after the last whole round. It is the result if the next one is interrupted.
+    let mut hull = Runs::of(&grid, &used).hull(lower);
     let is_stopped = loop {
         // A round that is interrupted spoils the grid, so the note is taken before it.
         run.notes.clear();
@@ -113,12 +115,13 @@ pub(super) fn contract(
             break true;
         }
         let upper = run.shared.upper.get();
-        let mut plan = grid.plan(&used, |_| true, upper, threads);
-        if !fits(&plan) {
+        let mut plan = grid.plan(&used, |_| true, upper, (control, threads));
+        if plan.as_ref().is_some_and(|plan| !fits(plan)) {
             // Smaller steps have a lower peak.
             parity ^= 1;
-            plan = grid.plan(&used, |i| i % 2 == parity, upper, threads);
+            plan = grid.plan(&used, |i| i % 2 == parity, upper, (control, threads));
         }
+        let Some(plan) = plan else { break true };
         // A box is as much work as a tuple of each cluster.
         let (tuples, boxes) = (plan.tuples(), plan.tuples().div_ceil(clusters) as u64);
         let polishes = polished == 0 || polished <= POLISHING && boxes <= 4096;
@@ -132,12 +135,16 @@ pub(super) fn contract(
         threads = if tuples > ALONE { control.thread_count() } else { 1 };
         run.count(boxes, 0);
         let finished = round(run, &mut grid, (&families, plan), &mut sums, (threads, assistants));
+        if finished.is_none() && control.interruption().is_some() {
+            return run.restart(hull.map(|hull| Cell { lower: sums.lower, ..hull }));
+        }
         used = grid.used();
         if finished.is_none() {
-            break control.interruption().is_some();
+            break false;
         }
         polished += u32::from(sums.lower >= problem.within_tolerance_of(run.shared.upper.get()));
         let runs = Runs::of(&grid, &used);
+        hull = runs.hull(sums.lower);
         if runs.size() < ATTEMPT.1.min(attempted / 3.0)
             && let Some(left) = runs.boxes(ATTEMPT.0, sums.lower)
         {
