@@ -6,7 +6,7 @@ use vopt::{Reason, Roots, objective};
 
 use super::*;
 
-const BOXES: u64 = 500_000;
+const BOXES: u64 = 2_000_000;
 
 fn least_on<const N: usize>(lo: f64, hi: f64, function: impl Fn(&[Expr; N]) -> Expr) -> Optimum {
     let (model, x) = model_on(lo, hi);

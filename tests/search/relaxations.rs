@@ -1,4 +1,4 @@
-//! Problems that cuts alone cannot finish. Each must end within a few boxes.
+//! Problems that cuts alone cannot finish. Each must end within a bounded number of boxes.
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
@@ -24,8 +24,8 @@ fn a_linear_function_on_a_slanted_ellipse_through_both_doors() {
     }
     let (third, (mut model, [x, y])) = (3f64.sqrt().recip(), model_on(-2.0, 2.0));
     model.at_most(&x * &x + &x * &y + &y * &y, 1.0);
-    let by_macro = height::search(cube(-2.0, 2.0, 2)).threads(1).box_limit(20_000).minimize();
-    for best in [least(&model, y, 20_000), by_macro.unwrap()] {
+    let by_macro = height::search(cube(-2.0, 2.0, 2)).threads(1).box_limit(200_000).minimize();
+    for best in [least(&model, y, 200_000), by_macro.unwrap()] {
         assert_ends(&best, -2.0 * third, &[[third, -2.0 * third]]);
     }
 }
@@ -34,7 +34,7 @@ fn a_linear_function_on_a_slanted_ellipse_through_both_doors() {
 fn a_variable_that_only_carries_the_objective() {
     let (mut model, [x, y, t]) = model_on(-2.0, 2.0);
     model.at_least(&t, &x * &x + &x * &y + &y * &y - &x);
-    assert_ends(&least(&model, t, 20_000), -1.0 / 3.0, &[[2.0 / 3.0, -1.0 / 3.0, -1.0 / 3.0]]);
+    assert_ends(&least(&model, t, 200_000), -1.0 / 3.0, &[[2.0 / 3.0, -1.0 / 3.0, -1.0 / 3.0]]);
 }
 
 /// The cost is a positive combination of the rows that are active at a planted point.

@@ -115,7 +115,7 @@ impl Relaxer<'_> {
             self.read_point();
             let has_tangents = self.separate();
             // Rounding up tends to switch on what a solution needs.
-            let aim = |x: f64| if style % 2 == 0 { x.round() } else { x.ceil() };
+            let aim = |x: f64| if style.is_multiple_of(2) { x.round() } else { x.ceil() };
             let distance = |candidate: &(usize, f64)| (aim(candidate.1) - candidate.1).abs();
             let Some((variable, x)) =
                 self.fractional().into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))

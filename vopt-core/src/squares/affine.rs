@@ -161,7 +161,7 @@ impl Model {
                             }),
                         );
                     }
-                    let mut least = range.inf().max(-range.sup()).max(0.0).min(1e150);
+                    let mut least = range.inf().max(-range.sup()).clamp(0.0, 1e150);
                     if family.has_denominator {
                         let largest =
                             machine.get(base + over.output(1).value, lane).mag().max(1e-100);

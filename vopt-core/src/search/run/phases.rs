@@ -66,8 +66,8 @@ impl Run<'_> {
         }))
     }
 
-    /// Whether one relaxation of the hull closes most of the gap that all cuts so far have left, as
-    /// it does for a convex function.
+    /// Whether one relaxation of the hull gives a much better bound than all cuts so far, as it does
+    /// for a convex function.
     fn is_hull_better(&self) -> bool {
         let (problem, shared) = (self.problem, &self.shared);
         let is_open = |hull: &Cell| hull.lower < shared.urgent_below(problem);
@@ -77,7 +77,7 @@ impl Run<'_> {
         batch.load([hull].into_iter());
         relaxation::check(&mut batch);
         let (after, upper) = (batch.lanes[0].cell.lower, shared.upper.get());
-        upper - after < 0.1 * (upper - before)
+        upper - after < 0.8 * (upper - before)
     }
 
     /// Searches until the head start is over. The turns within it begin the search again, which only
