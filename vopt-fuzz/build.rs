@@ -17,8 +17,7 @@ fn setting(name: &str, default: u64) -> u64 {
     env::var(name).map_or(default, |text| text.parse().expect("a setting is a whole number"))
 }
 
-/// With `VOPT_FUZZ_TRAPS=1`, the macro may refuse programs. `VOPT_FUZZ_REFUSED` lists their lines,
-/// which are then left empty.
+/// `VOPT_FUZZ_REFUSED` lists the lines of programs that the macro refuses, which are left empty.
 fn texts(seeds: Range<u64>) -> String {
     println!("cargo::rerun-if-env-changed=VOPT_FUZZ_REFUSED");
     let refused = env::var("VOPT_FUZZ_REFUSED").unwrap_or_default();

@@ -233,3 +233,15 @@ fn a_unit_row_is_not_taken_for_its_first_column() {
     }
     assert!(total::search([0.0..=0.0, 1.0..=1.0]).enclose().is_err());
 }
+
+#[test]
+fn a_copy_of_a_data_vector_takes_a_variable_by_name() {
+    #[objective]
+    fn moved(x: [f64; 1], #[param] origin: &Vector2<f64>) -> f64 {
+        let mut point = *origin;
+        point.y = x[0];
+        point.norm_squared() + origin.y
+    }
+    let origin = Vector2::new(2.0, 5.0);
+    agrees(|bounds| moved::search(bounds, &origin), |x| moved(x, &origin));
+}

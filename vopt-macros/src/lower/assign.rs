@@ -12,6 +12,7 @@ use vopt_graph::Id;
 use super::expr::inner;
 use super::hints::member_name;
 use super::index::COORDINATES;
+use super::record::Sort;
 use super::record::steps_to;
 use super::sites::site;
 use super::value::{Rust, Value};
@@ -149,7 +150,9 @@ impl Lowering<'_> {
                     Member::Named(name) => {
                         let (whole, k) =
                             (self.read_place(&base), COORDINATES.iter().position(|c| name == c));
-                        if let (false, Some(k)) = (whole.has_shape(&Shape::Data), k) {
+                        let is_vector =
+                            !whole.has_shape(&Shape::Data) || self.sort_of(&whole) == Sort::Vector;
+                        if let (true, Some(k)) = (is_vector, k) {
                             return Some(base.then(Step::Index(Value::index(k))));
                         }
                     }
