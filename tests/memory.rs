@@ -4,6 +4,7 @@ use std::fs;
 
 use peak_alloc::PeakAlloc;
 use vopt::{Expr, Model, Stop};
+use vopt_examples::benchmarks::{griewank, keane};
 
 #[global_allocator]
 static ALLOCATOR: PeakAlloc = PeakAlloc;
@@ -76,6 +77,12 @@ fn no_search_goes_far_past_its_limit() {
     let search = model.system(x.iter().map(|x| x * &sum - 0.5)).memory_limit(LIMIT);
     let refusal = within_the_limit(|| search.roots().unwrap_err());
     assert!(refusal.to_string().contains("the Jacobian"), "{refusal}");
+
+    // Each partial product has a dense Hessian, and only the last few may be kept.
+    let search = griewank::search(vec![-3.0..=2.0; 50]).threads(1).memory_limit(LIMIT);
+    within_the_limit(|| search.box_limit(100).critical_points().unwrap());
+    let search = keane::search(vec![0.0..=10.0; 200]).threads(1).memory_limit(LIMIT);
+    within_the_limit(|| search.box_limit(3).minimize().unwrap());
 
     for (count, is_dense) in [(500, true), (10_000, false)] {
         let (model, x) = variables(count, (-1.0, 1.0));

@@ -40,6 +40,18 @@ fn assert_roots(found: &Roots, proven: &[f64], undecided: &[f64]) {
 }
 
 #[test]
+fn a_lattice_of_many_roots_has_each_once() {
+    let mut model = vopt::Model::new();
+    // The whole numbers from 1 to 80 are roots.
+    let waves =
+        ["x", "y"].map(|name| (model.variable(name, 0.5..=80.5) * std::f64::consts::PI).sin());
+    let found = model.system(waves).roots().unwrap();
+    assert!(found.undecided.is_empty() && found.roots.len() == 6400, "{}", found.roots.len());
+    let lattice = (1..=80).flat_map(|x| (1..=80).map(move |y| [f64::from(x), f64::from(y)]));
+    assert!(found.roots.iter().zip(lattice).all(|(root, point)| near(&root.bounds, &point, 1e-9)));
+}
+
+#[test]
 fn wagons_73_in_the_same_order_on_one_thread_and_two() {
     let [one, two] = [1, 2].map(|threads| wagon::search(WAGON).threads(threads).roots().unwrap());
     assert_eq!(

@@ -287,7 +287,14 @@ impl<'a, K> Search<'a, K> {
             return Err(Error::argument("integer", reason));
         }
         let (program, start) = self.uncertain.substitute(program, start, &integers)?;
-        let mut problem = Problem::new(program, outline, (&start, &integers), task, self.table);
+        let mut problem = Problem::new(
+            program,
+            outline,
+            (&start, &integers),
+            task,
+            self.table,
+            self.control.memory_limit,
+        );
         (problem.tolerance, problem.resolution) = (self.tolerance.min(1e100), self.resolution);
         problem.coarse = self.coarse && task.optimizes();
         Ok(problem)

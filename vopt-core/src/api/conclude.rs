@@ -180,7 +180,12 @@ pub(super) fn conclude(
     } else {
         conclusion.surplus(run, examined);
     }
-    let doubtful = zero::distinct(&mut conclusion.zeros).into_iter();
+    let mut doubtful = Vec::new();
+    // On a lattice, thousands of zeros share their first coordinate, and are not compared.
+    conclusion.zeros = merge::by_ties(conclusion.zeros, |mut tied| {
+        doubtful.extend(zero::distinct(&mut tied));
+        tied
+    });
     let most = super::room::most_solutions(problem, run.control);
     if conclusion.zeros.len() > most {
         conclusion
@@ -191,7 +196,9 @@ pub(super) fn conclude(
     let unexamined = merge::roughly(
         run.waiting().chain(run.leaves().skip(examined)).chain(&conclusion.unexamined),
     );
-    conclusion.open.extend(doubtful.map(|ranges| (Cell::new(ranges), Reason::Singular)));
+    conclusion
+        .open
+        .extend(doubtful.into_iter().map(|ranges| (Cell::new(ranges), Reason::Singular)));
     if problem.equalities.len() >= problem.unknowns.len() || problem.is_square() {
         conclusion.open = gathered(problem, conclusion.open, true);
     }

@@ -142,7 +142,7 @@ impl<'a, K> Search<'a, K> {
         let (mut problem, mut control) = (self.problem(task)?, crew.share_of(self.limits(began)));
         problem.claim = claim;
         self.check_starts(&problem)?;
-        super::room::provide(&mut problem, &mut control)?;
+        super::room::provide(&problem, &mut control)?;
         let mut self_check = SelfCheck::begin(&problem)?;
         let bar = super::bar::listener(self.progress_bar);
         let listeners = self.listeners()?.into_iter().chain(&bar).collect();

@@ -1,24 +1,20 @@
 //! The memory that a search needs besides its boxes: registers for the variables and for their
-//! derivatives, linear programs, and the Hessians of critical points.
+//! derivatives, and the Hessians of critical points.
 
 use crate::evaluator::Order;
 use crate::machine::Machine;
-use crate::search::problem::{Problem, Task};
+use crate::search::problem::{LEAST_MEMORY, Problem, Task};
 use crate::search::state::control::Control;
 use crate::{Error, Interval};
 
 /// With no more variables, all of this is part of the small constant that any search takes.
 const FEW: usize = 32;
-/// That constant, as far as this module is concerned.
-const LEAST_LIMIT: usize = 16 << 20;
 /// A thread takes up to this many times the memory of one evaluation of the derivatives.
 const COPIES: usize = 4;
 /// About the registers that a thread's checks take for each variable, where derivatives are sparse.
 const REGISTERS: usize = 52;
 /// A thread's share of the small constant.
 const UNCOUNTED: usize = 4 << 20;
-/// The memory at which the simplex method gives up by itself.
-const LARGEST_PROGRAM: usize = 64 << 20;
 
 fn has_hessians(problem: &Problem<'_>) -> bool {
     problem.task.has_objective() && !problem.task.optimizes() && problem.task != Task::Paving
@@ -57,19 +53,15 @@ fn refusal(what: &str, variables: usize, control: &Control) -> Error {
 
 /// Refuses so many variables that even to pose their problem would pass the limit.
 pub(super) fn admit(variables: usize, control: &Control) -> Result<(), Error> {
-    match batch_bytes(variables) <= control.memory_limit.max(LEAST_LIMIT) {
+    match batch_bytes(variables) <= control.memory_limit.max(LEAST_MEMORY) {
         true => Ok(()),
         false => Err(refusal("a batch of boxes", variables, control)),
     }
 }
 
 /// Sets memory aside for the registers, or refuses a search whose derivatives do not fit.
-pub(super) fn provide(problem: &mut Problem<'_>, control: &mut Control) -> Result<(), Error> {
-    let (count, limit) = (problem.variables, control.memory_limit.max(LEAST_LIMIT));
-    if limit / 4 < LARGEST_PROGRAM {
-        // A program keeps up to a square of numbers, in a vector that doubles as it grows.
-        problem.most_columns = (limit / 4 / (2 * size_of::<f64>())).isqrt();
-    }
+pub(super) fn provide(problem: &Problem<'_>, control: &mut Control) -> Result<(), Error> {
+    let (count, limit) = (problem.variables, control.memory_limit.max(LEAST_MEMORY));
     if count <= FEW {
         return Ok(());
     }
@@ -86,7 +78,7 @@ pub(super) fn provide(problem: &mut Problem<'_>, control: &mut Control) -> Resul
 /// The most solutions that a result has room for.
 pub(super) fn most_solutions(problem: &Problem<'_>, control: &Control) -> usize {
     match has_hessians(problem) {
-        true => (control.memory_limit.max(LEAST_LIMIT) / 2 / matrix_bytes(problem)).max(1),
+        true => (control.memory_limit.max(LEAST_MEMORY) / 2 / matrix_bytes(problem)).max(1),
         false => usize::MAX,
     }
 }

@@ -32,7 +32,14 @@ impl Uncertain {
         // The new program has no plain function, so the old one is compared with its own here.
         let outline = Outline::of(program, start.len())?;
         let task = if outline.has_objective { Task::Minimum } else { Task::Roots };
-        SelfCheck::begin(&Problem::new(program, outline, (start, &[]), task, kernels::chosen()))?;
+        SelfCheck::begin(&Problem::new(
+            program,
+            outline,
+            (start, &[]),
+            task,
+            kernels::chosen(),
+            0,
+        ))?;
         let too_large =
             Error::TooLarge { what: "operations for uncertain parameters", limit: MAX_NODES };
         let (old, mut new, mut ids) = (

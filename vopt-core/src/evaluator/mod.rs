@@ -24,6 +24,8 @@ use contract::{Origin, Trail};
 const LARGEST_STEP: usize = 60_000;
 /// A step of more products takes much longer than a look at the clock.
 const LONG_STEP: usize = 1000;
+/// The registers of so many derivatives are worth freeing before their slot is used again.
+const HEAVY: usize = 64;
 
 struct Slot<'p> {
     jet: Jet,
@@ -55,6 +57,8 @@ pub(crate) struct Evaluator<'p> {
     listed: Vec<Option<Placed>>,
     calls: u64,
     slots: Slots<Slot<'p>>,
+    /// The slots that were given many derivatives, and were still held at the last look.
+    heavy: Vec<usize>,
     objective: Option<Real>,
     rows: Vec<(Role, Real)>,
     trail: Trail,
@@ -89,6 +93,7 @@ impl<'p> Evaluator<'p> {
             listed: Vec::new(),
             calls: 0,
             slots: Slots::default(),
+            heavy: Vec::new(),
             objective: None,
             rows: Vec::new(),
             trail: Trail::default(),
@@ -123,9 +128,9 @@ impl<'p> Evaluator<'p> {
         self.drive(order);
     }
 
-    /// Whether the chain rule needs fewer than so many products for the Hessian.
-    pub fn affords_hessian(mut self, products: usize) -> bool {
-        self.allowance = products;
+    /// Whether the chain rule needs fewer than so many products and bytes for the Hessian.
+    pub fn affords_hessian(mut self, products: usize, bytes: usize) -> bool {
+        (self.allowance, self.most_registers) = (products, bytes / Machine::REGISTER_BYTES);
         self.evaluate(Order::Hessian);
         self.allowance > 0
     }
@@ -329,7 +334,25 @@ impl<'p> Evaluator<'p> {
             self.machine.copy(jet.centre, base + code.centre(index));
         }
         self.chain(number, output, base, inputs);
+        let jet = &self.slots[number].jet;
+        if jet.first.entries().len() + jet.second.entries().len() >= HEAVY {
+            self.note_heavy(number);
+        }
         self.slots.handle(number)
+    }
+
+    /// Frees the derivatives of the heavy slots that nothing holds, but for a `new` one. Slots are
+    /// used in turn, so a long product would otherwise keep those of all its partial products.
+    fn note_heavy(&mut self, new: usize) {
+        self.heavy.retain(|&number| {
+            let is_held = self.slots.holders(number) > 0;
+            if !is_held && number != new {
+                self.slots[number].jet.first.clear(&mut self.machine);
+                self.slots[number].jet.second.clear(&mut self.machine);
+            }
+            is_held
+        });
+        self.heavy.push(new);
     }
 }
 

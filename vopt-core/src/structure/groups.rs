@@ -107,10 +107,16 @@ fn solve_one(
     let outline = Outline::of(&program, bounds.len()).expect("the whole function was accepted");
     let integers: Vec<_> =
         (0..bounds.len()).filter(|&k| whole.is_integer(group.variables[k])).collect();
-    let mut problem =
-        Problem::new(&program, outline, (&bounds, &integers), whole.task, whole.table);
+    let mut problem = Problem::new(
+        &program,
+        outline,
+        (&bounds, &integers),
+        whole.task,
+        whole.table,
+        whole.memory,
+    );
     (problem.tolerance, problem.resolution) = (whole.tolerance / count as f64, whole.resolution);
-    (problem.coarse, problem.most_columns) = (whole.coarse, whole.most_columns);
+    problem.coarse = whole.coarse;
     let mut run = Run::new(&problem, control);
     run.codec = codec;
     let saved = codec.filter(|_| !note.is_empty()).and_then(|codec| (codec.decode)(&problem, note));

@@ -1,7 +1,12 @@
 //! Turns many cells into a few regions.
 
+use std::ops::Range;
+
 use crate::Interval;
 use crate::search::cells::cell::{Cell, cover, inside, touch};
+
+/// A sweep along one coordinate is slow on a lattice of more cells than this.
+const MANY: usize = 4096;
 
 pub(crate) struct Cluster {
     /// Covers the members, and has the least of their lower bounds.
@@ -21,9 +26,16 @@ impl Cluster {
     }
 }
 
+impl AsRef<[Interval]> for Cluster {
+    fn as_ref(&self) -> &[Interval] {
+        &self.hull.ranges
+    }
+}
+
 /// Hulls of the cells, no two of which touch.
 pub(crate) fn touching<'c>(cells: impl Iterator<Item = &'c Cell>) -> Vec<Cluster> {
-    separate(cells.map(Cluster::of).collect())
+    let clusters: Vec<_> = cells.map(Cluster::of).collect();
+    if clusters.len() > MANY { by_ties(clusters, separate) } else { separate(clusters) }
 }
 
 fn separate(mut clusters: Vec<Cluster>) -> Vec<Cluster> {
@@ -183,25 +195,56 @@ pub(crate) fn exactly<'c>(cells: impl Iterator<Item = &'c Cell>) -> Vec<Cell> {
 /// Orders boxes by their first coordinate, then by the next where the first ones overlap, and so
 /// on. The last digits of the ends, which depend on the threads, play no part.
 pub(crate) fn sort<T: AsRef<[Interval]>>(boxes: &mut [T]) {
-    let mut groups = vec![(0, boxes)];
-    while let Some((axis, mut group)) = groups.pop() {
-        if group.len() < 2 || axis == group[0].as_ref().len() {
+    sort_with_ties(boxes);
+}
+
+/// Sorts the boxes, and has `reduce` replace each group of them that no coordinate tells apart.
+/// Boxes of different groups do not touch, and nor do the hulls of the groups.
+pub(crate) fn by_ties<T: AsRef<[Interval]>>(
+    mut boxes: Vec<T>,
+    mut reduce: impl FnMut(Vec<T>) -> Vec<T>,
+) -> Vec<T> {
+    let mut ties = sort_with_ties(&mut boxes);
+    if ties.is_empty() {
+        return boxes;
+    }
+    ties.sort_unstable_by_key(|tie| tie.start);
+    let (mut kept, mut taken) = (Vec::with_capacity(boxes.len()), 0);
+    let mut rest = boxes.into_iter();
+    for tie in ties {
+        kept.extend(rest.by_ref().take(tie.start - taken));
+        kept.extend(reduce(rest.by_ref().take(tie.len()).collect()));
+        taken = tie.end;
+    }
+    kept.extend(rest);
+    kept
+}
+
+/// Sorts the boxes, and returns the places of the groups that overlap in every coordinate.
+fn sort_with_ties<T: AsRef<[Interval]>>(boxes: &mut [T]) -> Vec<Range<usize>> {
+    let (mut groups, mut ties) = (vec![(0, 0..boxes.len())], Vec::new());
+    while let Some((axis, mut places)) = groups.pop() {
+        if places.len() < 2 {
             continue;
         }
-        group.sort_unstable_by(|a, b| a.as_ref()[axis].inf().total_cmp(&b.as_ref()[axis].inf()));
-        while !group.is_empty() {
-            let mut reach = group[0].as_ref()[axis].sup();
-            let overlapping = group.iter().map(|item| item.as_ref()[axis]).take_while(|range| {
+        if axis == boxes[places.start].as_ref().len() {
+            ties.push(places);
+            continue;
+        }
+        boxes[places.clone()]
+            .sort_unstable_by(|a, b| a.as_ref()[axis].inf().total_cmp(&b.as_ref()[axis].inf()));
+        while !places.is_empty() {
+            let ranges = boxes[places.clone()].iter().map(|item| item.as_ref()[axis]);
+            let mut reach = boxes[places.start].as_ref()[axis].sup();
+            let overlapping = ranges.take_while(|range| {
                 let overlaps = range.inf() <= reach;
                 reach = reach.max(range.sup());
                 overlaps
             });
-            let count = overlapping.count();
-            let (tied, rest) = group.split_at_mut(count);
-            if count > 1 {
-                groups.push((axis + 1, tied));
-            }
-            group = rest;
+            let tied = places.start..places.start + overlapping.count();
+            places.start = tied.end;
+            groups.extend((tied.len() > 1).then_some((axis + 1, tied)));
         }
     }
+    ties
 }

@@ -15,6 +15,8 @@ use crate::squares::Squares;
 /// The most operations of a function that is relaxed, and of one that is read as a fit.
 const MAX_RELAXED: usize = 300_000;
 const MAX_FITTED: usize = 1 << 23;
+/// The memory at which the simplex method gives up by itself.
+const LARGEST_PROGRAM: usize = 64 << 20;
 /// A range is searched one period at a time only if it is this wide, and has so many periods.
 const MANY_PERIODS: (f64, f64) = (1e4, 2000.0);
 
@@ -61,7 +63,9 @@ impl Problem<'_> {
             let formula = self.formula(MAX_RELAXED).filter(|_| self.task != Task::Paving)?;
             let (lifted, mut duties) =
                 (Lifted::of(&formula, &self.setting())?, self.analyses.plain_duties.clone());
-            (lifted.columns.len() <= self.most_columns).then_some(())?;
+            // A program keeps up to a square of numbers, in a vector that doubles as it grows.
+            let bytes = lifted.columns.len().pow(2).saturating_mul(2 * size_of::<f64>());
+            (bytes.min(LARGEST_PROGRAM) <= self.memory / 4).then_some(())?;
             match_spellings(&formula, &mut duties);
             lifted.lighten(&self.start[..self.variables], &mut duties);
             Some((lifted, duties))

@@ -73,8 +73,8 @@ pub(crate) struct Problem<'a> {
     pub resolution: Option<f64>,
     /// Whether an optimum's search ends as soon as its value is within the tolerance.
     pub coarse: bool,
-    /// The most columns of a linear program for which there is memory.
-    pub most_columns: usize,
+    /// The bytes of the whole search. A method that it can do without may take a quarter of them.
+    pub memory: usize,
     /// The variables that take whole values only, in order.
     pub integers: Vec<usize>,
     units: Vec<f64>,
@@ -83,6 +83,9 @@ pub(crate) struct Problem<'a> {
     analyses: Analyses,
 }
 
+/// Whatever the limit on its boxes, a search may count on so many bytes for its methods.
+pub(crate) const LEAST_MEMORY: usize = 16 << 20;
+
 impl<'a> Problem<'a> {
     pub fn new(
         program: &'a Program<'a>,
@@ -90,6 +93,7 @@ impl<'a> Problem<'a> {
         (bounds, integers): (&[Interval], &[usize]),
         task: Task,
         table: &'static Table,
+        memory: usize,
     ) -> Self {
         let equalities: Vec<_> =
             (0..outline.rows.len()).filter(|&k| outline.rows[k] == Role::Equality).collect();
@@ -127,7 +131,7 @@ impl<'a> Problem<'a> {
             tolerance: 1e-9,
             resolution: None,
             coarse: false,
-            most_columns: usize::MAX,
+            memory: memory.max(LEAST_MEMORY),
             integers: integers.to_vec(),
         };
         if task.optimizes() && !problem.affords_hessian() {
@@ -150,7 +154,8 @@ impl<'a> Problem<'a> {
     }
 
     fn affords_hessian(&self) -> bool {
-        self.variables <= 12 || self.on_start().affords_hessian(200_000 + 100 * self.outline.cost)
+        let products = 200_000 + 100 * self.outline.cost;
+        self.variables <= 12 || self.on_start().affords_hessian(products, self.memory / 4)
     }
 
     /// The memory that one evaluation of this order takes, unless that is more than `most` or the
