@@ -173,18 +173,6 @@ impl Grid<'_> {
         used
     }
 
-    /// 1 if the variables at odd places have the smaller cells, and otherwise 0.
-    pub fn finer_parity(&self) -> usize {
-        let [even, odd] = [0, 1].map(|parity| {
-            let variables = self.cells.iter().enumerate().skip(parity).step_by(2);
-            let sizes = variables
-                .clone()
-                .filter_map(|(i, cells)| Some(self.problem.size(i, *cells.first()?)));
-            sizes.sum::<f64>() / variables.len() as f64
-        });
-        usize::from(odd < 0.75 * even)
-    }
-
     /// Keeps the `used` cells, halves those of the `chosen` variables that some term reads, and
     /// leaves out the tuples that lie above `upper`. `None` if it was interrupted.
     pub fn plan(

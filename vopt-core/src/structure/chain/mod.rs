@@ -33,8 +33,6 @@ const ATTEMPT: (usize, f64, u64) = (16, 1.0 / 128.0, 48);
 const POLISHING: u32 = 10;
 /// A round of fewer tuples starts no thread.
 const ALONE: usize = 1000;
-/// A search that has been interrupted once takes a round of more tuples in two steps.
-const LONG: usize = 200_000;
 
 /// The bounds that the rounds have reached.
 struct Sums {
@@ -98,14 +96,13 @@ pub(super) fn contract(
     let (problem, control, clusters) = (run.problem, run.control, tree.0.len());
     let cells = problem.start.iter().map(|&range| vec![range]).collect();
     let mut grid = Grid { problem, tree, cells, tuples: vec![vec![Tuple::WHOLE]; clusters] };
-    let is_resumed = run.notes.iter().any(|note| !note.is_empty());
     run.notes.drain(..).for_each(|note| grid.restore(&note));
     let families = family::of(tree, terms);
     let lower = cell::least_lower(run.waiting());
     let mut sums = Sums { lower, searched: f64::INFINITY, local: Pace::default() };
     let (mut polished, mut attempted, mut threads) = (0, f64::INFINITY, 1);
     let fits = |plan: &Plan| plan.bytes() <= control.memory_limit;
-    let (mut used, mut parity) = (grid.used(), grid.finer_parity());
+    let (mut used, mut parity) = (grid.used(), 0);
     let began = run.boxes();
     // What is left after the last whole round. It is the result if the next one is interrupted.
     let mut hull = Runs::of(&grid, &used).hull(lower);
@@ -119,8 +116,8 @@ pub(super) fn contract(
         }
         let upper = run.shared.upper.get();
         let mut plan = grid.plan(&used, |_| true, upper, (control, threads));
-        if plan.as_ref().is_some_and(|plan| !fits(plan) || is_resumed && plan.tuples() > LONG) {
-            // Smaller steps have a lower peak, and lose less when they are interrupted.
+        if plan.as_ref().is_some_and(|plan| !fits(plan)) {
+            // Smaller steps have a lower peak.
             parity ^= 1;
             plan = grid.plan(&used, |i| i % 2 == parity, upper, (control, threads));
         }
