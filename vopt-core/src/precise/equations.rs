@@ -7,7 +7,7 @@ use super::registers::{Registers, read, write};
 use crate::evaluator::{Evaluator, Jet, Order};
 use crate::machine::Reg;
 use crate::program::{Program, Role};
-use crate::{Error, Interval, lanes, linalg};
+use crate::{Error, Interval, linalg};
 
 /// The precision of the first steps.
 pub(super) const START_BITS: u32 = 128;
