@@ -37,9 +37,9 @@ fn operations_are_tight_at_points_and_hold_them_on_ranges() {
                 ranges[1] = points[1];
             }
             let (values, expected) = (run(&mut many, op, points), run(&mut few, op, points));
-            // The derivatives of ln Γ lose digits near a pole, and very far out.
-            let is_moderate = (1e-30..1e30).contains(&expected[0].mag());
-            if matches!(op, Op::Digamma | Op::Trigamma) && !is_moderate {
+            // MPFR has no ψ′, so that is only enclosed. On doubles, ψ is the whole line at a pole.
+            if op == Op::Trigamma || op == Op::Digamma && !expected[0].is_common_interval() {
+                assert!(values[0].is_empty() || !values[0].disjoint(expected[0]), "{points:?}");
                 continue;
             }
             let wide = run(&mut many, op, ranges);
