@@ -123,7 +123,15 @@ def test_a_stopped_search_resumes(tmp_path):
     assert len(vopt.critical_points(himmelblau, [(-5, 5)] * 2, resume=file).points) == 9
 
 
-def test_ctrl_c_from_another_thread_stops_a_search_with_its_bounds(waves):
+@pytest.fixture
+def ctrl_c():
+    """A shell starts background jobs with Ctrl-C ignored, and Python then installs no handler."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_from_another_thread_stops_a_search_with_its_bounds(waves, ctrl_c):
     # The other thread runs only if the search has released the GIL.
     started = threading.Event()
     thread = threading.Thread(target=lambda: started.wait() and os.kill(os.getpid(), signal.SIGINT))
