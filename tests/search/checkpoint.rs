@@ -127,6 +127,8 @@ fn a_file_of_another_problem_or_a_damaged_one_is_refused_with_the_reason() {
         original::f::search(&bounds, 3.0).resume(path).minimize()
     };
     assert!(from(&bytes).is_ok());
+    let draft = folder.path().join("thesis.part");
+    fs::write(&draft, "Chapter 1").unwrap();
     for (result, reason) in [
         (original::f::search(&bounds, 3.0).resume(&path).maximize(), "another task"),
         (original::f::search(cube(-5.0, 6.0, 2), 3.0).resume(&path).minimize(), "other bounds"),
@@ -148,11 +150,15 @@ fn a_file_of_another_problem_or_a_damaged_one_is_refused_with_the_reason() {
             original::f::search(&bounds, 3.0).checkpoint(folder.path().join("changed")).minimize(),
             "not overwritten",
         ),
+        (
+            original::f::search(&bounds, 3.0).checkpoint(folder.path().join("thesis")).minimize(),
+            "thesis.part",
+        ),
     ] {
         let message = result.unwrap_err().to_string();
         assert!(message.contains(reason), "{message}");
     }
-    assert!(fs::read(&path).unwrap() == bytes);
+    assert!(fs::read(&path).unwrap() == bytes && fs::read(&draft).unwrap() == b"Chapter 1");
 }
 
 #[test]

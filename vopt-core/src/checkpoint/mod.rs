@@ -133,6 +133,12 @@ impl Saver for Checkpoints<'_> {
             let path = &followed(path);
             let mut temporary = OsString::from(path);
             temporary.push(".part");
+            // What a killed save has left there begins as a checkpoint does.
+            if may_be_checkpoint(temporary.as_ref()).is_ok_and(|may| !may) {
+                let reason = "saves pass through this file, which exists and is not a checkpoint; \
+                    delete it, or save elsewhere";
+                return Err(fault(temporary.as_ref(), reason));
+            }
             match File::create(&temporary).and_then(|_| fs::remove_file(&temporary)) {
                 // Room may be made before the first save.
                 Err(error)
