@@ -189,3 +189,15 @@ fn so_does_one_in_an_observer() {
     let _ =
         hard().observer(|progress| assert!(progress.boxes < 5000, "from the observer")).minimize();
 }
+
+/// The gradient of so long a product takes most of each round, so most limits fall within it. Were
+/// the part that is done taken for the whole, the minimizer would be discarded.
+#[test]
+fn a_limit_within_a_long_gradient_loses_no_minimizer() {
+    for milliseconds in [20, 60, 150, 400] {
+        let search = griewank::search(cube(-3.0, 200.0, 2500)).structure(false).threads(1);
+        let best = search.time_limit(Duration::from_millis(milliseconds)).minimize().unwrap();
+        let holds_origin = |region: &vopt::Region| region.bounds.iter().all(|x| x.contains(0.0));
+        assert!(best.value.contains(0.0) && best.regions.iter().any(holds_origin));
+    }
+}

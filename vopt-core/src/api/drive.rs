@@ -98,7 +98,9 @@ impl<'a, K> Search<'a, K> {
         }
         for point in self.starts.iter().filter(|_| problem.task.optimizes()) {
             let interrupted = || control.interruption().is_some();
-            Batch::new(problem, &run.shared).search_from(point.clone(), &[], &interrupted);
+            let mut batch = Batch::new(problem, &run.shared);
+            batch.control = Some(control);
+            batch.search_from(point.clone(), &[], &interrupted);
         }
         let saved = self.resume.as_ref().map(|path| checkpoint::load(problem, path)).transpose()?;
         run.codec = (saved.is_some() || self.checkpoint.is_some()).then_some(checkpoint::CODEC);

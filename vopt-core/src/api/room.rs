@@ -34,10 +34,9 @@ fn derivative_bytes(problem: &Problem<'_>, control: &Control, limit: usize) -> O
         false if entries > limit / 8 / COPIES / Machine::REGISTER_BYTES => Order::Gradient,
         false => return Some(0),
     };
-    let interrupted = || control.interruption().is_some();
-    let bytes = problem.register_bytes(order, limit / COPIES, &interrupted);
+    let bytes = problem.register_bytes(order, limit / COPIES, control);
     // A search that is stopped before its first box needs no derivatives.
-    bytes.map(|bytes| COPIES * bytes).or(interrupted().then_some(0))
+    bytes.map(|bytes| COPIES * bytes).or(control.interruption().map(|_| 0))
 }
 
 /// The registers of a thread's checks.

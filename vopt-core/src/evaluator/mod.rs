@@ -27,6 +27,11 @@ const LONG_STEP: usize = 1000;
 /// The registers of so many derivatives are worth freeing before their slot is used again.
 const HEAVY: usize = 64;
 
+/// A limit that a long evaluation heeds.
+pub(crate) trait Deadline {
+    fn has_passed(&self) -> bool;
+}
+
 struct Slot<'p> {
     jet: Jet,
     origin: Origin<'p>,
@@ -66,8 +71,8 @@ pub(crate) struct Evaluator<'p> {
     allowance: usize,
     /// The chain rule also gives up before it would take more registers than this.
     most_registers: usize,
-    /// Or, in a trial, once this holds.
-    interrupted: Option<&'p dyn Fn() -> bool>,
+    /// Or once this has passed.
+    deadline: Option<&'p dyn Deadline>,
 }
 
 impl<'p> Evaluator<'p> {
@@ -99,7 +104,7 @@ impl<'p> Evaluator<'p> {
             trail: Trail::default(),
             allowance: usize::MAX,
             most_registers: usize::MAX,
-            interrupted: None,
+            deadline: None,
         }
     }
 
@@ -128,6 +133,16 @@ impl<'p> Evaluator<'p> {
         self.drive(order);
     }
 
+    /// Like [`Evaluator::evaluate`], but long derivatives are given up at the deadline, as that of a
+    /// product of thousands takes seconds. It then returns false, and only the values and marks hold.
+    #[must_use]
+    pub fn evaluate_before(&mut self, order: Order, deadline: Option<&'p dyn Deadline>) -> bool {
+        self.deadline = deadline;
+        self.evaluate(order);
+        self.deadline = None;
+        std::mem::replace(&mut self.allowance, usize::MAX) > 0
+    }
+
     /// Whether the chain rule needs fewer than so many products and bytes for the Hessian.
     pub fn affords_hessian(mut self, products: usize, bytes: usize) -> bool {
         (self.allowance, self.most_registers) = (products, bytes / Machine::REGISTER_BYTES);
@@ -135,18 +150,17 @@ impl<'p> Evaluator<'p> {
         self.allowance > 0
     }
 
-    /// The memory of the registers that an evaluation of this order takes. It gives up before they take `most`, or
-    /// when it is `interrupted`.
+    /// The memory of the registers that an evaluation of this order takes. It gives up before they
+    /// take `most`, or at the deadline.
     pub fn register_bytes(
         mut self,
         order: Order,
         most: usize,
-        interrupted: &'p dyn Fn() -> bool,
+        deadline: &'p dyn Deadline,
     ) -> Option<usize> {
-        self.interrupted = Some(interrupted);
         self.most_registers = most / Machine::REGISTER_BYTES;
-        self.evaluate(order);
-        (self.allowance > 0).then(|| self.machine.registers() * Machine::REGISTER_BYTES)
+        self.evaluate_before(order, Some(deadline))
+            .then(|| self.machine.registers() * Machine::REGISTER_BYTES)
     }
 
     fn drive(&mut self, order: Order) {
@@ -286,12 +300,14 @@ impl<'p> Evaluator<'p> {
         let mut jet = std::mem::take(&mut self.slots[number].jet);
         let (m, slots) = (&mut self.machine, &self.slots);
         let (allowance, most_registers) = (&mut self.allowance, self.most_registers);
-        let interrupted = self.interrupted;
-        let mut spend = |m: &Machine, products: usize| {
+        let deadline = self.deadline;
+        // The products are those of second derivatives. First ones only take time.
+        let mut spend = |m: &Machine, products: usize, firsts: usize| {
             // A large step makes as many registers, where many small ones share theirs.
             let too_large = products > LARGEST_STEP && *allowance < usize::MAX / 2
                 || m.registers() + products > most_registers;
-            let is_late = products > LONG_STEP && interrupted.is_some_and(|is_so| is_so());
+            let is_late =
+                products + firsts > LONG_STEP && deadline.is_some_and(Deadline::has_passed);
             *allowance = if too_large || is_late { 0 } else { allowance.saturating_sub(products) };
             *allowance > 0
         };
@@ -302,7 +318,7 @@ impl<'p> Evaluator<'p> {
         };
         for &(i, reg) in output.first {
             if let Some(inner) = inner(i) {
-                if spend(m, inner.second.entries().len()) {
+                if spend(m, inner.second.entries().len(), inner.first.entries().len()) {
                     jet.add_scaled(m, inner, base + reg);
                 }
             } else if let Some((variable, by)) = unit(i) {
@@ -313,7 +329,7 @@ impl<'p> Evaluator<'p> {
             let (unit_i, unit_j) = (unit(i), unit(j));
             let u = inner(i).map_or(unit_i.as_slice(), |jet| jet.first.entries());
             let v = inner(j).map_or(unit_j.as_slice(), |jet| jet.first.entries());
-            if !spend(m, u.len() * v.len()) {
+            if !spend(m, u.len() * v.len(), 0) {
                 break;
             }
             if i == j {

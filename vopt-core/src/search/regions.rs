@@ -14,6 +14,7 @@ pub(crate) fn regions(run: &mut Run<'_>, stop: Option<Stop>) -> Vec<(Cell, bool)
     let mut regions: Vec<_> = clusters.into_iter().map(|cluster| (cluster.hull, false)).collect();
     if stop.is_none() {
         let mut batch = Batch::new(problem, &run.shared);
+        batch.control = Some(run.control);
         regions = examine(&mut batch, regions.into_iter().map(|region| region.0).collect());
         let steps = batch.newton_steps;
         run.count(0, steps);

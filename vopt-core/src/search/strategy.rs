@@ -191,6 +191,9 @@ impl Strategy {
                     Some(record) => traced(batch, check, verdict, record),
                     None => check(batch),
                 }
+                if batch.is_cut_short {
+                    return false;
+                }
                 batch.round_integers();
                 if batch.alive == 0 {
                     break;

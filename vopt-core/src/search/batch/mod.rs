@@ -6,7 +6,7 @@ mod equations;
 pub(crate) use equations::Linear;
 
 use crate::Interval;
-use crate::evaluator::{Evaluator, Jet, Order};
+use crate::evaluator::{Deadline, Evaluator, Jet, Order};
 use crate::kernels::Op;
 use crate::machine::{ENTIRE, Machine, Marks, Reg, lanes_of};
 use crate::program::Role;
@@ -34,7 +34,6 @@ impl Jets {
     }
 
     fn take(&mut self, e: &mut Evaluator<'_>, order: Order) {
-        e.evaluate(order);
         (self.marks, self.order) = (e.marks(), order);
         e.take_results(&mut self.objective, &mut self.rows);
     }
@@ -103,6 +102,8 @@ pub(crate) struct Batch<'a> {
     pub fitter: Option<Box<Fitter<'a>>>,
     /// Whether the checks ended early, since every box had final advice.
     pub is_advised: bool,
+    /// Whether the derivatives are incomplete, since the search was stopped. No check may then run.
+    pub is_cut_short: bool,
     /// Another batch, for searches that must leave this one's lanes alone.
     pub spare: Option<Box<Batch<'a>>>,
     /// The work of dense algebra, which the machine does not count.
@@ -139,6 +140,7 @@ impl<'a> Batch<'a> {
             relaxer: None,
             fitter: None,
             is_advised: false,
+            is_cut_short: false,
             spare: None,
             dense_work: 0,
         }
@@ -157,7 +159,7 @@ impl<'a> Batch<'a> {
         m.release(0);
         m.set_lanes(self.lanes.len());
         self.alive = m.all();
-        (self.lagrangian.current, self.is_advised) = (false, false);
+        (self.lagrangian.current, self.is_advised, self.is_cut_short) = (false, false, false);
         self.linear.clear();
         // Holding a variable still on a kink or an edge leaves a smooth function of the others.
         let optimizes = self.problem.task.optimizes();
@@ -236,7 +238,22 @@ impl<'a> Batch<'a> {
 
     pub fn evaluate(&mut self, order: Order) {
         self.present();
+        self.evaluator.evaluate(order);
         self.over.take(&mut self.evaluator, order);
+    }
+
+    /// Like [`Batch::evaluate`], but if the search is stopped meanwhile it may return false. The
+    /// derivatives must then not be read.
+    #[must_use]
+    pub fn evaluate_in_time(&mut self, order: Order) -> bool {
+        self.present();
+        let is_whole = self.evaluator.evaluate_before(order, self.deadline());
+        self.over.take(&mut self.evaluator, order);
+        is_whole
+    }
+
+    pub fn deadline(&self) -> Option<&'a dyn Deadline> {
+        self.control.map(|control| control as _)
     }
 
     /// Evaluates at the centres, to one order less than over the boxes or to `least`.
@@ -258,6 +275,7 @@ impl<'a> Batch<'a> {
             }
         }
         let order = if self.over.order == Order::Hessian { Order::Gradient } else { least };
+        self.evaluator.evaluate(order);
         self.at.take(&mut self.evaluator, order);
     }
 

@@ -22,7 +22,7 @@ pub fn values(batch: &mut Batch<'_>) {
 
 /// Evaluates all that the later checks read.
 pub fn derivatives(batch: &mut Batch<'_>) {
-    batch.evaluate(batch.order);
+    batch.is_cut_short = !batch.evaluate_in_time(batch.order);
     judge(batch);
     let smooth = batch.over.marks.smooth();
     for lane in lanes_of(batch.alive) {

@@ -5,7 +5,7 @@ mod analyses;
 use analyses::Analyses;
 
 use crate::Interval;
-use crate::evaluator::{Evaluator, Order};
+use crate::evaluator::{Deadline, Evaluator, Order};
 use crate::kernels::Table;
 use crate::program::{Outline, Program, Role};
 use crate::search::cells::cell::{Cell, Ranges};
@@ -159,14 +159,14 @@ impl<'a> Problem<'a> {
     }
 
     /// The memory that one evaluation of this order takes, unless that is more than `most` or the
-    /// trial is `interrupted`.
+    /// deadline passes.
     pub fn register_bytes(
         &self,
         order: Order,
         most: usize,
-        interrupted: &dyn Fn() -> bool,
+        deadline: &dyn Deadline,
     ) -> Option<usize> {
-        self.on_start().register_bytes(order, most, interrupted)
+        self.on_start().register_bytes(order, most, deadline)
     }
 
     /// Leaves out equations that hold on the whole box, as one for a fixed variable may.

@@ -91,13 +91,13 @@ pub(in crate::search) fn examine(batch: &mut Batch<'_>, regions: Vec<Cell>) -> V
             }
             wider
         }));
-        batch.evaluate(problem.order);
+        let has_derivatives = batch.evaluate_in_time(problem.order);
         let active = batch.active_rows().fold(0, |lanes, row| lanes | row.2);
         let bounded = (batch.x..).take(problem.variables).fold(!0, |lanes, reg: Reg| {
             lanes & batch.evaluator.machine.strictly_inside(reg, crate::machine::ENTIRE)
         });
         let mut unique = 0;
-        if problem.order == Order::Hessian {
+        if has_derivatives && problem.order == Order::Hessian {
             batch.evaluate_centres(Order::Value);
             unique = convex(batch, bounded & !active & batch.over.marks.defined());
         }
@@ -110,7 +110,9 @@ pub(in crate::search) fn examine(batch: &mut Batch<'_>, regions: Vec<Cell>) -> V
                 is_point && !problem.integers.is_empty()
                     || is_convex.get(examined.len()) == Some(&true),
             ) << lane;
-            if (active & bounded & batch.integers_fixed() & !unique) >> lane & 1 == 1 {
+            if has_derivatives
+                && (active & bounded & batch.integers_fixed() & !unique) >> lane & 1 == 1
+            {
                 constrained.push(examined.len());
             }
             examined.push((Cell { lower, ..region.clone() }, unique >> lane & 1 == 1));

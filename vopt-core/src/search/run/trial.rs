@@ -51,7 +51,9 @@ fn settles(
         let count = waiting.len().min(if batch.schedule.shaves() { 8 } else { LANES });
         let began = batch.work(LANES);
         batch.load(waiting.drain(waiting.len() - count..));
-        strategy.run(&mut batch, || false, None);
+        if !strategy.run(&mut batch, || false, None) {
+            return false;
+        }
         batch.settle(&mut smear, Survivors { waiting: &mut waiting, leaves: &mut leaves, idle: 0 });
         waiting.retain(|cell| cell.lower < target);
         // In a whole search, the lanes would be full.

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use crate::clock::Instant;
+use crate::evaluator::Deadline;
 use crate::search::cells::cell::Ranges;
 
 /// Stops a search from another thread, or from a signal handler. Clones are the same handle.
@@ -128,6 +129,12 @@ impl Control {
             Some(1) => 1,
             asked => asked.unwrap_or(usize::MAX).min(rayon::current_num_threads()),
         }
+    }
+}
+
+impl Deadline for Control {
+    fn has_passed(&self) -> bool {
+        self.interruption().is_some()
     }
 }
 

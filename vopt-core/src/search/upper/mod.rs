@@ -55,7 +55,8 @@ impl Batch<'_> {
                 .all(|&i| point[i].inf().fract() == 0.0))
         );
         self.evaluator.load_boxes(points, |_| false);
-        self.evaluator.evaluate(order);
+        // Derivatives that a limit has cut short can only mislead a search that is about to end.
+        let _ = self.evaluator.evaluate_before(order, self.deadline());
         let (lane, value) = best_feasible(
             &self.evaluator.machine,
             self.evaluator.marks(),

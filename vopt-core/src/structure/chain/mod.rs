@@ -69,7 +69,9 @@ fn round(
         let centres =
             grid.cells.iter().zip(cells).map(|(ranges, &k)| cell::centre(ranges[k as usize]));
         let interrupted = || control.interruption().is_some();
-        Batch::new(problem, &run.shared).search_from(centres.collect(), &[], &interrupted);
+        let mut batch = Batch::new(problem, &run.shared);
+        batch.control = Some(control);
+        batch.search_from(centres.collect(), &[], &interrupted);
         sums.local.record(run.shared.upper.get() < problem.within_tolerance_of(before), 3);
     }
     pass::downward(grid, &upward, run.shared.upper.get(), control, threads)
