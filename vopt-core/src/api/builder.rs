@@ -9,6 +9,7 @@ use super::uncertain::Uncertain;
 use super::watch::Listener;
 use super::{Cancel, Progress};
 use crate::clock::Instant;
+use crate::evaluator::Deadline;
 use crate::kernels::{self, Table};
 use crate::program::{Homebound, Outline, Program, Source};
 use crate::search::problem::{Problem, Task};
@@ -262,6 +263,15 @@ impl<'a, K> Search<'a, K> {
     }
 
     pub(crate) fn problem(&self, task: Task) -> Result<Problem<'_>, Error> {
+        self.problem_before(task, None)
+    }
+
+    /// At the deadline, it stops finding out whether the Hessian is worth its cost.
+    pub(super) fn problem_before(
+        &self,
+        task: Task,
+        deadline: Option<&dyn Deadline>,
+    ) -> Result<Problem<'_>, Error> {
         if self.tolerance.is_nan() || self.tolerance < 0.0 {
             return Err(Error::argument(
                 if self.coarse { "gap" } else { "tolerance" },
@@ -294,6 +304,7 @@ impl<'a, K> Search<'a, K> {
             task,
             self.table,
             self.control.memory_limit,
+            deadline,
         );
         (problem.tolerance, problem.resolution) = (self.tolerance.min(1e100), self.resolution);
         problem.coarse = self.coarse && task.optimizes();

@@ -141,7 +141,9 @@ impl<'a, K> Search<'a, K> {
         // Too many variables for any limit get an error of their own.
         let variables = self.bounds.as_ref().map_or(0, Vec::len).min(MAX_VARIABLES);
         super::room::admit(variables, &self.control)?;
-        let (mut problem, mut control) = (self.problem(task)?, crew.share_of(self.limits(began)));
+        let limits = self.limits(began);
+        let mut problem = self.problem_before(task, Some(&limits))?;
+        let mut control = crew.share_of(limits);
         problem.claim = claim;
         self.check_starts(&problem)?;
         super::room::provide(&problem, &mut control)?;

@@ -39,6 +39,7 @@ impl Uncertain {
             task,
             kernels::chosen(),
             0,
+            None,
         ))?;
         let too_large =
             Error::TooLarge { what: "operations for uncertain parameters", limit: MAX_NODES };

@@ -7,7 +7,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Evaluator, Order};
+use super::{Deadline, Evaluator, Order};
 use crate::kernels::Op;
 use crate::machine::{ENTIRE, NOT_POSITIVE, Reg, ZERO};
 use crate::program::{Code, Handle, Real, Role};
@@ -62,11 +62,26 @@ pub(super) struct Trail {
     next: Vec<(u32, Demand)>,
 }
 
+impl Trail {
+    /// Whether the driver runs again to narrow the terms of sums. Each term then needs only the
+    /// derivatives by its own inputs, and the chain rule can be left out.
+    pub fn is_revisiting(&self) -> bool {
+        !self.current.is_empty()
+    }
+}
+
 impl<'p> Evaluator<'p> {
     /// Like [`Evaluator::evaluate`], and makes ready for [`Evaluator::contract`].
     pub fn evaluate_reversibly(&mut self, order: Order) {
         self.trail.keep = true;
         self.drive(order);
+    }
+
+    /// Like [`Evaluator::evaluate_before`], and makes ready for [`Evaluator::contract_stationary`].
+    #[must_use]
+    pub fn evaluate_gradient_reversibly(&mut self, deadline: Option<&'p dyn Deadline>) -> bool {
+        self.trail.keep = true;
+        self.drive_before(Order::Gradient, deadline)
     }
 
     /// Narrows the box at `narrowed` to the points that satisfy all rows and have their objective

@@ -137,17 +137,27 @@ impl<'p> Evaluator<'p> {
     /// product of thousands takes seconds. It then returns false, and only the values and marks hold.
     #[must_use]
     pub fn evaluate_before(&mut self, order: Order, deadline: Option<&'p dyn Deadline>) -> bool {
+        self.trail.keep = false;
+        self.drive_before(order, deadline)
+    }
+
+    fn drive_before(&mut self, order: Order, deadline: Option<&'p dyn Deadline>) -> bool {
         self.deadline = deadline;
-        self.evaluate(order);
+        self.drive(order);
         self.deadline = None;
         std::mem::replace(&mut self.allowance, usize::MAX) > 0
     }
 
-    /// Whether the chain rule needs fewer than so many products and bytes for the Hessian.
-    pub fn affords_hessian(mut self, products: usize, bytes: usize) -> bool {
+    /// Whether the chain rule needs fewer than so many products and bytes for the Hessian, and
+    /// ends before the deadline.
+    pub fn affords_hessian(
+        mut self,
+        products: usize,
+        bytes: usize,
+        deadline: Option<&'p dyn Deadline>,
+    ) -> bool {
         (self.allowance, self.most_registers) = (products, bytes / Machine::REGISTER_BYTES);
-        self.evaluate(Order::Hessian);
-        self.allowance > 0
+        self.evaluate_before(Order::Hessian, deadline)
     }
 
     /// The memory of the registers that an evaluation of this order takes. It gives up before they
@@ -294,7 +304,7 @@ impl<'p> Evaluator<'p> {
 
     /// Adds an output's derivatives to those of a slot, by the chain rule.
     fn chain(&mut self, number: usize, output: Output<'_>, base: Reg, inputs: &[&Real]) {
-        if self.order == Order::Value {
+        if self.order == Order::Value || self.trail.is_revisiting() {
             return;
         }
         let mut jet = std::mem::take(&mut self.slots[number].jet);

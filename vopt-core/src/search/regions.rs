@@ -17,6 +17,7 @@ pub(crate) fn regions(run: &mut Run<'_>, stop: Option<Stop>) -> Vec<(Cell, bool)
         batch.control = Some(run.control);
         regions = examine(&mut batch, regions.into_iter().map(|region| region.0).collect());
         let steps = batch.newton_steps;
+        run.late_stop = run.control.interruption().filter(|_| batch.is_cut_short);
         run.count(0, steps);
     }
     // One period was searched, and the optimizers repeat in all the others.

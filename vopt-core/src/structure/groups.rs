@@ -114,6 +114,7 @@ fn solve_one(
         whole.task,
         whole.table,
         whole.memory,
+        Some(control),
     );
     (problem.tolerance, problem.resolution) = (whole.tolerance / count as f64, whole.resolution);
     problem.coarse = whole.coarse;

@@ -23,7 +23,10 @@ pub fn values(batch: &mut Batch<'_>) {
 /// By ∇f = 0, in the variables where that must hold. There must be no constraints.
 pub fn gradient(batch: &mut Batch<'_>) {
     batch.present();
-    batch.evaluator.evaluate_reversibly(Order::Gradient);
+    if !batch.evaluator.evaluate_gradient_reversibly(batch.deadline()) {
+        batch.is_cut_short = true;
+        return;
+    }
     let smooth = batch.alive & batch.evaluator.marks().smooth();
     let optimizes = batch.problem.task.optimizes();
     let stationary = |i| smooth & batch.sliding(i) & if optimizes { batch.interior(i) } else { !0 };

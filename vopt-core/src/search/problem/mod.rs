@@ -94,6 +94,7 @@ impl<'a> Problem<'a> {
         task: Task,
         table: &'static Table,
         memory: usize,
+        deadline: Option<&dyn Deadline>,
     ) -> Self {
         let equalities: Vec<_> =
             (0..outline.rows.len()).filter(|&k| outline.rows[k] == Role::Equality).collect();
@@ -134,7 +135,7 @@ impl<'a> Problem<'a> {
             memory: memory.max(LEAST_MEMORY),
             integers: integers.to_vec(),
         };
-        if task.optimizes() && !problem.affords_hessian() {
+        if task.optimizes() && !problem.affords_hessian(deadline) {
             problem.order = Order::Gradient;
         }
         if !task.has_objective() && problem.equalities.len() > problem.unknowns.len() {
@@ -153,9 +154,9 @@ impl<'a> Problem<'a> {
         evaluator
     }
 
-    fn affords_hessian(&self) -> bool {
+    fn affords_hessian(&self, deadline: Option<&dyn Deadline>) -> bool {
         let products = 200_000 + 100 * self.outline.cost;
-        self.variables <= 12 || self.on_start().affords_hessian(products, self.memory / 4)
+        self.variables <= 12 || self.on_start().affords_hessian(products, self.memory / 4, deadline)
     }
 
     /// The memory that one evaluation of this order takes, unless that is more than `most` or the

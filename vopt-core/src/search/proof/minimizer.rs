@@ -64,7 +64,7 @@ fn fitted(batch: &mut Batch<'_>, fitter: &mut Fitter<'_>, region: &mut Cell) -> 
 }
 
 /// Narrows the regions, drops those that hold no global minimizer, and says of each other whether
-/// it holds at most one.
+/// it holds at most one. It leaves the batch cut short if a limit has kept it from trying some.
 pub(in crate::search) fn examine(batch: &mut Batch<'_>, regions: Vec<Cell>) -> Vec<(Cell, bool)> {
     let problem = batch.problem;
     let (mut regions, mut is_convex) = (regions, Vec::new());
@@ -75,7 +75,7 @@ pub(in crate::search) fn examine(batch: &mut Batch<'_>, regions: Vec<Cell>) -> V
         });
     }
     let mut examined = Vec::with_capacity(regions.len());
-    let mut constrained = Vec::new();
+    let (mut constrained, mut is_cut_short) = (Vec::new(), false);
     for chunk in regions.chunks(LANES) {
         batch.try_within(chunk);
         // Only a variable on a face is held still: one inside must be regular too.
@@ -92,6 +92,7 @@ pub(in crate::search) fn examine(batch: &mut Batch<'_>, regions: Vec<Cell>) -> V
             wider
         }));
         let has_derivatives = batch.evaluate_in_time(problem.order);
+        is_cut_short |= !has_derivatives;
         let active = batch.active_rows().fold(0, |lanes, row| lanes | row.2);
         let bounded = (batch.x..).take(problem.variables).fold(!0, |lanes, reg: Reg| {
             lanes & batch.evaluator.machine.strictly_inside(reg, crate::machine::ENTIRE)
@@ -130,5 +131,6 @@ pub(in crate::search) fn examine(batch: &mut Batch<'_>, regions: Vec<Cell>) -> V
         examined.remove(k);
     }
     examined.retain(|(region, _)| region.lower <= batch.shared.upper.get());
+    batch.is_cut_short = is_cut_short;
     examined
 }
