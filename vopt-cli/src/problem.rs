@@ -29,6 +29,8 @@ pub struct Problem {
     pub(crate) names: Vec<String>,
     /// The bounds that are no doubles, as constraints.
     exact_bounds: Vec<Constraint>,
+    /// A real variable whose two bounds are spelled differently, and too close to tell apart.
+    pub(crate) perhaps_fixed: Option<String>,
     /// The largest box of doubles within the bounds. A side is empty if no double lies within them.
     pub(crate) inner: Vec<Interval>,
     /// The box of `variables`.
@@ -192,6 +194,7 @@ impl Problem {
             variables: Model::new(),
             names: Vec::new(),
             exact_bounds: Vec::new(),
+            perhaps_fixed: None,
             inner: Vec::new(),
             ranges: Vec::new(),
             constraints: Vec::new(),
@@ -205,6 +208,11 @@ impl Problem {
 
     pub(crate) fn has_exact_bounds(&self) -> bool {
         !self.exact_bounds.is_empty()
+    }
+
+    /// Whether an equality holds some variable to a number that is no double.
+    pub(crate) fn has_exact_value(&self) -> bool {
+        self.exact_bounds.iter().any(|bound| bound.1 == Relation::Equal)
     }
 
     /// Whether a box lies within the exact bounds.
@@ -232,6 +240,9 @@ impl Problem {
         } else {
             self.variables.variable(name.as_str(), range)
         };
+        if !integer && low.ends().1 >= high.ends().0 && !low.is(high) {
+            self.perhaps_fixed = Some(name.clone());
+        }
         self.names.push(name);
         // The outward double does for an integer, unless that lets in another whole number.
         let needed = |bound: &Bound, none: f64| match bound {

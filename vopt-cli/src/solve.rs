@@ -106,11 +106,18 @@ impl<'s> Solver<'s> {
 
     pub fn solve(&self) -> Result<Answer, Error> {
         let problem = self.problem;
+        if let (Goal::Critical(_), Some(name)) = (&problem.goal, &problem.perhaps_fixed) {
+            return Err(Error::new(format!(
+                "the bounds of `{name}` are too close to tell whether they are equal; \
+                 to fix it, write both alike"
+            )));
+        }
         let outer_is_easier = match problem.goal {
             Goal::Minimize(_) | Goal::Maximize(_) | Goal::AtLeast(..) | Goal::AtMost(..) => {
                 problem.constraints.is_empty()
             }
-            Goal::Critical(_) | Goal::Roots => true,
+            // On the doubles around its one value, a fixed variable would be an unknown.
+            Goal::Critical(_) | Goal::Roots => !problem.has_exact_value(),
             Goal::Paving => false,
         };
         if !(outer_is_easier && problem.has_exact_bounds()) {
@@ -123,7 +130,17 @@ impl<'s> Solver<'s> {
             }
             outer => outer?,
         };
-        if self.lies_within_bounds(&outer) { Ok(outer) } else { self.within_bounds(outer) }
+        if !self.lies_within_bounds(&outer) {
+            return self.within_bounds(outer);
+        }
+        Ok(match outer {
+            // The worse end of its value may come from a point that is outside the bounds.
+            Answer::Verdict(mut verdict) if verdict.counterexample().is_none() => {
+                verdict.value = self.or_worse(verdict.value);
+                Answer::Verdict(verdict)
+            }
+            outer => outer,
+        })
     }
 
     fn lies_within_bounds(&self, answer: &Answer) -> bool {
@@ -187,13 +204,16 @@ impl<'s> Solver<'s> {
 
     /// The exact problem's optimum is no better than that of the outer one.
     fn tighten(&self, exact: &mut Optimum, outer: &Optimum) {
+        exact.value = exact.value.intersection(self.or_worse(outer.value));
+    }
+
+    fn or_worse(&self, value: vopt::Interval) -> vopt::Interval {
         let worse = if self.maximizes() { (f64::NEG_INFINITY, 0.0) } else { (0.0, f64::INFINITY) };
-        let worse = vopt::Interval::new(worse.0, worse.1).expect("the ends are in order");
-        exact.value = exact.value.intersection(outer.value + worse);
+        value + vopt::Interval::new(worse.0, worse.1).expect("the ends are in order")
     }
 
     fn maximizes(&self) -> bool {
-        matches!(self.problem.goal, Goal::Maximize(_))
+        matches!(self.problem.goal, Goal::Maximize(_) | Goal::AtMost(..))
     }
 
     fn optimum(&self, search: &Search<'_>) -> Result<Optimum, vopt::Error> {

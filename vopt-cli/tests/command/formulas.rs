@@ -40,6 +40,25 @@ fn a_decimal_bound_means_its_decimal() {
 }
 
 #[test]
+fn equal_bounds_fix_a_variable_even_where_they_are_no_double() {
+    let listed = |words: &[&str], kind: &str| {
+        let report = json(words);
+        assert_eq!(report["status"], "solved", "{report}");
+        report["result"][kind].as_array().unwrap().len()
+    };
+    for fixed in ["z=0.5..0.5", "z=0.1..0.1", "z=pi/4..pi/4"] {
+        assert_eq!(listed(&["critical", "x^2 + z", "x=-1..1", fixed], "points"), 1);
+        assert_eq!(listed(&["roots", "x^2 = z", "x=-1..1", fixed], "roots"), 2);
+        let circle = ["critical", "x*y", "x,y=-2..2", fixed, "--where", "x^2 + y^2 = 1 + z"];
+        assert_eq!(listed(&circle, "points"), 4);
+    }
+    assert_refused(
+        &["critical", "x^2 + z", "x=-1..1", "z=0.1..1/10"],
+        &["`z`", "write both alike"],
+    );
+}
+
+#[test]
 fn constraints_and_constants_count() {
     assert_optimum(&["maximize", "3*x + 4*y", "x,y=-2..2", "--where", "x^2 + y^2 = 1"], "5");
     assert_optimum(&["minimize", "x*c", "c=0.5", "x=0..9", "--where", "-3 <= -x <= -2"], "1");

@@ -49,3 +49,16 @@ fn a_root_is_enclosed_for_every_value_of_an_uncertain_parameter() {
             && root.wid() < 0.25
     );
 }
+
+#[test]
+fn the_value_of_a_proven_claim_holds_the_extreme_within_decimal_bounds() {
+    // The double below 0.1 would give a value near 0, where the least within the bounds is 9.6.
+    let side = "x*2^60 - 115292150460684688 + abs(y) - abs(y)/2";
+    for (claim, extreme) in
+        [(format!("{side} >= -0.125"), 9.6), (format!("-({side}) <= 0.125"), -9.6)]
+    {
+        let report = json(&["prove", &claim, "x=0.1..1", "y=-1..1"]);
+        assert!(report["proven"] == true, "{report}");
+        assert!(interval(&report["result"]["value"]).contains(extreme), "{report}");
+    }
+}
