@@ -6,6 +6,9 @@ use crate::Interval;
 use crate::kernels::Op;
 use crate::machine::{Machine, ONE, Reg, ZERO};
 
+/// So many new entries are merged in at once, since each insertion alone moves all that follow it.
+const MANY: usize = 1000;
+
 /// Registers by key, in order. A missing key is a zero.
 #[derive(Clone)]
 pub(crate) struct Sparse<K>(Vec<(K, Reg)>);
@@ -46,6 +49,21 @@ impl<K: Copy + Ord> Sparse<K> {
         };
     }
 
+    /// Gives each of the keys an entry, which is zero if it is new.
+    #[cold]
+    fn make_room(&mut self, m: &mut Machine, keys: impl Iterator<Item = K>) {
+        let mut keys: Vec<_> = keys.filter(|&key| self.find(key).is_err()).collect();
+        keys.sort();
+        keys.dedup();
+        self.0.extend(keys.into_iter().map(|key| {
+            let zero = m.allocate();
+            m.set(Op::Identity, zero, ZERO, ZERO);
+            (key, zero)
+        }));
+        // This sort merges two runs in linear time.
+        self.0.sort_by_key(|entry| entry.0);
+    }
+
     pub fn clear(&mut self, m: &mut Machine) {
         self.0.drain(..).rev().for_each(|(_, reg)| m.free(reg));
     }
@@ -78,6 +96,9 @@ impl Jet {
     /// Adds `factor` times the derivatives of `other`.
     pub fn add_scaled(&mut self, m: &mut Machine, other: &Self, factor: Reg) {
         other.first.entries().iter().for_each(|&(key, by)| self.first.add(m, key, factor, by));
+        if other.second.entries().len().min(self.second.entries().len()) > MANY {
+            self.second.make_room(m, other.second.entries().iter().map(|entry| entry.0));
+        }
         other.second.entries().iter().for_each(|&(key, by)| self.second.add(m, key, factor, by));
     }
 
@@ -104,8 +125,18 @@ impl Jet {
         matrix
     }
 
+    #[inline]
+    fn make_room_for_products(&mut self, m: &mut Machine, u: &[(u32, Reg)], v: &[(u32, Reg)]) {
+        if u.len() * v.len() > MANY && self.second.entries().len() > MANY {
+            let keys =
+                u.iter().flat_map(|&(i, _)| v.iter().map(move |&(j, _)| (i.min(j), i.max(j))));
+            self.second.make_room(m, keys);
+        }
+    }
+
     /// Adds `factor · u uᵀ` to the Hessian. Squares keep the diagonal's sign.
     pub fn add_square(&mut self, m: &mut Machine, factor: Reg, u: &[(u32, Reg)]) {
+        self.make_room_for_products(m, u, u);
         let position = m.position();
         for (k, &(i, ui)) in u.iter().enumerate() {
             let square = if ui == ONE { ONE } else { m.calc1(Op::Sqr, ui) };
@@ -126,6 +157,7 @@ impl Jet {
         u: &[(u32, Reg)],
         v: &[(u32, Reg)],
     ) {
+        self.make_room_for_products(m, u, v);
         let position = m.position();
         for &(i, ui) in u {
             let scaled = if ui == ONE { factor } else { m.calc(Op::Mul, factor, ui) };
