@@ -131,3 +131,74 @@ fn a_regular_root_with_a_zero_diagonal_is_proven() {
     assert!(found.undecided.is_empty() && found.roots.len() == 1, "{found}");
     assert!(near(&found.roots[0].bounds, &[0.25; 40], 0.0));
 }
+
+/// The search ended with a narrow value.
+#[track_caller]
+fn assert_narrow(best: &Optimum, value: f64) {
+    let size = value.abs().max(1.0);
+    assert!(best.is_complete() && best.value.wid() <= 1e-8 * size, "{best}");
+    assert!(near(&[best.value], &[value], 1e-13 * size), "{value} is not in {best}");
+}
+
+/// Each link keeps spare capacity in proportion to the root of its own (Kleinrock's rule).
+#[test]
+fn delays_that_are_a_load_over_what_is_spare() {
+    let roots: [f64; 12] = std::array::from_fn(|i| 2.0 + i as f64 / 8.0);
+    let mut model = Model::new();
+    let loads = roots.map(|root| model.variable(format!("x{root}"), 0.0..=0.99 * root * root));
+    let (capacity, spare) = (plain_dot(&roots, &roots), 25.0);
+    model.equal(loads.iter().sum::<Expr>(), capacity - spare);
+    let delay = loads.iter().zip(roots).map(|(x, root)| x / (root * root - x)).sum();
+    assert_narrow(&least(&model, delay, 3000), roots.iter().sum::<f64>().powi(2) / spare - 12.0);
+}
+
+/// A unit that is on makes ln(1 + a) from a, so at a price p it takes a = p − 1.
+#[test]
+fn units_that_are_switched_off_by_a_perspective() {
+    let (mut model, mut expected) = (Model::new(), 0.0);
+    let (mut cost, mut feed) = (Vec::new(), Vec::new());
+    for i in 0..18 {
+        let (price, fixed) = (3.0 + f64::from(i) / 8.0, 1.5 + f64::from(i * 5 % 7) / 2.0);
+        let [a, b] = ["a", "b"].map(|name| model.variable(format!("{name}{i}"), 0.0..=20.0));
+        let on = model.integer(format!("on{i}"), 0.0..=1.0);
+        let scale = 0.001 + 0.999 * &on;
+        model.at_most((&b / &scale - (1.0 + &a / &scale).ln()) * &scale, 0.0);
+        model.at_most(&a, 20.0 * &on);
+        cost.push(fixed * on + &a - price * b);
+        feed.push(a);
+        expected += (fixed + price - 1.0 - price * price.ln()).min(0.0);
+    }
+    model.at_most(feed.iter().sum::<Expr>(), 100.0);
+    assert_narrow(&least(&model, cost.into_iter().sum(), 500), expected);
+}
+
+/// For given shares the cost is linear in each flow, and for given flows it is least at one source.
+#[test]
+fn shares_that_add_up_to_one_times_flows() {
+    let rng = &mut Pcg64::seed_from_u64(7);
+    let ((mut model, x), costs) = (
+        model_on::<16>(0.0, 1.0),
+        [(); 8].map(|()| sixteenths::<8>(rng).map(|cost| cost + 1.0 / 32.0)),
+    );
+    let (shares, flows) = x.split_at(8);
+    model.equal(shares.iter().sum::<Expr>(), 1.0);
+    let of_source = |(share, costs): (&Expr, &[f64; 8])| {
+        flows.iter().zip(costs).map(|(flow, cost)| (cost + 8.0) * share * flow).sum::<Expr>()
+    };
+    let total = shares.iter().zip(&costs).map(of_source).sum::<Expr>();
+    let gains = costs.map(|costs| costs.iter().map(|cost| cost.min(0.0)).sum::<f64>());
+    let best = least(&model, total - 8.0 * flows.iter().sum::<Expr>(), 300);
+    assert_narrow(&best, gains.into_iter().fold(0.0, f64::min));
+}
+
+/// No inequality can have room. Each source ships all its 8, in the proportions of the demands.
+#[test]
+fn supplies_that_just_meet_the_demands() {
+    let ((mut model, x), demands) = (model_on::<35>(0.0, 9.0), [3.0, 7.0, 11.0, 13.0, 22.0]);
+    x.chunks(5).for_each(|shipped| _ = model.at_most(shipped.iter().sum::<Expr>(), 8.0));
+    for (j, demand) in demands.into_iter().enumerate() {
+        model.at_least(x[j..].iter().step_by(5).sum::<Expr>(), demand);
+    }
+    let best = least(&model, x.iter().map(|x| x.powf(2.5)).sum(), 2000);
+    assert_narrow(&best, demands.iter().map(|demand| 7.0 * (demand / 7.0).powf(2.5)).sum());
+}

@@ -79,6 +79,29 @@ impl Builder {
         self.known[node as usize].inf() > 0.0
     }
 
+    pub fn is_variable(&self, node: Index) -> bool {
+        (node as usize) < self.variables
+    }
+
+    pub fn is_real_variable(&self, node: Index) -> bool {
+        self.is_variable(node) && !self.whole[node as usize]
+    }
+
+    /// What the bounds or a constraint allow for a node.
+    pub fn range(&self, node: Index) -> Interval {
+        self.ranges[node as usize]
+    }
+
+    /// Whether a node is a square or a call of a ratio in which `divisor` divides every term.
+    pub fn is_function_of_ratio(&self, (node, exponent): (Index, i32), divisor: Index) -> bool {
+        let ratio = match self.nodes[node as usize] {
+            Node::Call(call) if exponent == 1 => call.argument,
+            Node::Sum(_) if exponent == 2 => node,
+            _ => return false,
+        };
+        super::perspective::numerator(&self.nodes, ratio, divisor).is_some()
+    }
+
     /// Takes note of a node's values where it is defined, which counts if it is `needed`.
     pub fn note_range(&mut self, node: Index, range: Interval, needed: bool) {
         if needed && !range.disjoint(self.known[node as usize]) {
@@ -230,6 +253,7 @@ impl Builder {
         };
         self.monomials.insert(monomial.clone(), node);
         self.link_logarithm(node);
+        self.link_remainder(node);
         node
     }
 
@@ -294,6 +318,24 @@ impl Builder {
         self.suggestions.push((whole, expanded));
     }
 
+    /// For each node, whether some constraint or the objective reads it, and whether a nonlinear
+    /// operation does on the way.
+    pub fn live(&self) -> (Vec<bool>, Vec<bool>) {
+        let count = self.nodes.len();
+        let (mut live, mut curved) = (vec![false; count], vec![false; count]);
+        self.roots.iter().for_each(|&root| live[root as usize] = true);
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            if live[index] {
+                let bends = curved[index] || !matches!(node, Node::Sum(_));
+                node.for_each_argument(|argument| {
+                    live[argument as usize] = true;
+                    curved[argument as usize] |= bends;
+                });
+            }
+        }
+        (live, curved)
+    }
+
     pub fn finish(mut self, objective: Option<Index>, rows: Vec<Index>) -> Option<Lifted> {
         for (whole, expanded) in std::mem::take(&mut self.suggestions) {
             let is_used = |monomial: &Monomial| {
@@ -307,18 +349,8 @@ impl Builder {
                 self.constrain(whole.minus(expanded), Interval::ZERO);
             }
         }
-        let count = self.nodes.len();
-        let (mut live, mut curved) = (vec![false; count], vec![false; count]);
-        self.roots.iter().for_each(|&root| live[root as usize] = true);
-        for (index, node) in self.nodes.iter().enumerate().rev() {
-            if live[index] {
-                let bends = curved[index] || !matches!(node, Node::Sum(_));
-                node.for_each_argument(|argument| {
-                    live[argument as usize] = true;
-                    curved[argument as usize] |= bends;
-                });
-            }
-        }
+        self.multiply_rows(&rows);
+        let (count, (live, curved)) = (self.nodes.len(), self.live());
         let order: Vec<_> =
             (self.variables as Index..count as Index).filter(|&node| live[node as usize]).collect();
         let atoms = order

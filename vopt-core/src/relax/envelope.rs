@@ -280,8 +280,14 @@ impl Envelopes<'_, '_> {
                         .for_each(|at| self.square_tangent(node, a, at));
                 }
             }
-            Node::Product(a, b) => self.corners(node, node, a, b),
-            Node::Quotient(a, b) => self.corners(node, a, node, b),
+            Node::Product(a, b) => {
+                self.corners(node, node, a, b);
+                self.perspective(node, hint, None);
+            }
+            Node::Quotient(a, b) => {
+                self.corners(node, a, node, b);
+                self.perspective(node, hint, None);
+            }
             Node::Max(a, b, lead) => {
                 let (lo, hi) = (ranges[lead].inf(), ranges[lead].sup());
                 for (own, leads) in [(a, lo >= 0.0), (b, hi <= 0.0)] {

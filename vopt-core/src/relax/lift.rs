@@ -126,6 +126,17 @@ impl Reader<'_> {
         })
     }
 
+    /// Whether some term of `b` is a square or a function of a ratio that has `a` as its divisor.
+    fn has_ratio_over(&self, a: Id, b: Id) -> bool {
+        let mut factors = self.polynomials[b].0.iter().flat_map(|term| &term.0);
+        self.nodes[a].is_some_and(|divisor| {
+            factors.any(|&factor| {
+                factor.0 == divisor && factor.1 < 0
+                    || self.builder.is_function_of_ratio(factor, divisor)
+            })
+        })
+    }
+
     /// A step as `factor · base + offset`, with as many constants taken off as it has.
     fn peeled(&self, mut id: Id) -> (Id, Interval, Interval) {
         let (graph, mut factor, mut offset) = (&self.formula.graph, Interval::ONE, Interval::ZERO);
@@ -168,7 +179,7 @@ impl Reader<'_> {
         let [(long_a, degree_a), (long_b, degree_b)] =
             [a, b].map(|id| (self.tidied(id).0.len(), self.polynomials[id].degree()));
         for (sum, other, long) in [(a, b, long_a), (b, a, long_b)] {
-            if long > 1 && self.has_logarithm_of(sum, other) {
+            if long > 1 && self.has_logarithm_of(sum, other) || self.has_ratio_over(sum, other) {
                 let product = Polynomial::of(self.node(sum)).times(&self.polynomials[other]);
                 return product.unwrap_or_else(|| self.whole_product(a, b));
             }

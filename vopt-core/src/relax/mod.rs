@@ -11,10 +11,12 @@ mod composite;
 mod duties;
 mod envelope;
 mod hull;
+mod identities;
 mod integers;
 mod lift;
 mod lifted;
 pub(crate) mod outward;
+mod perspective;
 mod point;
 mod polynomial;
 mod program;
@@ -258,8 +260,7 @@ impl<'l> Relaxer<'l> {
             self.assign_blame();
             self.narrow_by_certificate()?;
             let fractional = self.choose_integer(request)?;
-            self.tighten(request)?;
-            self.propagate()?;
+            self.tighten(request, fractional.is_some())?;
             let is_open = |&(variable, x): &(usize, f64)| {
                 self.variables()[variable].inf() < x && x < self.variables()[variable].sup()
             };

@@ -104,6 +104,9 @@ impl<'l> Relaxer<'l> {
                     let (mut envelopes, point) = self.envelopes();
                     envelopes.separate(node, point, wanted);
                 }
+            } else {
+                let (mut envelopes, point) = self.envelopes();
+                envelopes.perspective(node, point, Some(point[node as usize]));
             }
         }
         self.load_rows()

@@ -107,65 +107,74 @@ impl Relaxer<'_> {
         sides
     }
 
+    /// Tightens if that is requested, and propagates. While the solution `is_fractional`, the cuts
+    /// go to integers, so what is gained on the other variables saves few cuts.
+    pub(super) fn tighten(&mut self, request: &Request<'_>, is_fractional: bool) -> Option<()> {
+        if !request.tighten {
+            return self.propagate();
+        }
+        let (began, before) = (self.work(), self.variables().to_vec());
+        let outcome = self.narrow_sides(request).and_then(|()| self.propagate());
+        let pairs = before.iter().zip(self.variables()).zip(&self.lifted.whole);
+        let gains = pairs.map(|((&before, &after), &is_whole)| match (is_fractional, is_whole) {
+            (false, _) => halvings(before, after),
+            (true, true) => {
+                halvings(before + Interval::raw(0.0, 1.0), after + Interval::raw(0.0, 1.0))
+            }
+            (true, false) => 0.05 * halvings(before, after),
+        });
+        let gain = if outcome.is_some() { gains.sum() } else { 8.0 };
+        self.memory.tightening.0 += self.work() - began;
+        self.memory.tightening.1 += gain;
+        outcome
+    }
+
     /// It begins at the program's solution, and leaves the program of no further use.
-    pub(super) fn tighten(&mut self, request: &Request<'_>) -> Option<()> {
-        let began = self.work();
-        let (mut sides, lifted) =
-            (if request.tighten { self.sides(request) } else { return Some(()) }, self.lifted);
+    fn narrow_sides(&mut self, request: &Request<'_>) -> Option<()> {
+        let (mut sides, lifted) = (self.sides(request), self.lifted);
         if let Some(objective) = lifted.objective {
             self.require_sum(objective, [false, true]);
             self.load_rows();
         }
-        let (before, mut leaky, mut cost) = (self.variables().to_vec(), Vec::new(), Vec::new());
-        let outcome = (|| {
-            while !(request.interrupted)() {
-                // How far each side is from the present solution, as a share of its range.
-                let distance = |&(column, sign): &(usize, f64)| {
-                    let (range, x) =
-                        (self.ranges[lifted.columns[column]], self.simplex.value(column));
-                    let way = if sign > 0.0 { x - range.inf() } else { range.sup() - x };
-                    if width(range) < VAST { way / width(range) } else { way.min(1.0) }
-                };
-                // A side that some solution nearly reaches has little to gain.
-                sides.retain(|side| distance(side) > 0.02);
-                let nearest = (0..sides.len())
-                    .min_by(|&a, &b| distance(&sides[a]).total_cmp(&distance(&sides[b])));
-                self.other_work += 15 * sides.len() as u64;
-                let Some((column, sign)) = nearest.map(|place| sides.swap_remove(place)) else {
-                    break;
-                };
-                self.simplex.set_cost([(column as u32, sign)].into_iter());
-                if self.simplex.descend(self.step_limit() / 4) != Status::Optimal {
-                    continue;
-                }
-                let node = lifted.columns[column];
-                let range = self.ranges[node];
-                if sign * self.simplex.value(column)
-                    - if sign > 0.0 { range.inf() } else { -range.sup() }
-                    < 1e-3 * width(range).min(VAST)
-                {
-                    continue;
-                }
-                cost.clear();
-                expand(lifted, node, Interval::point(sign), &mut cost);
-                self.simplex.multipliers(&mut self.certificate.multipliers);
-                self.certificate.combine(&self.rows, lifted.columns.len(), (&cost, Interval::ZERO));
-                self.ranges
-                    .narrow(node, at_least(sign, self.certificate.bound(lifted, &self.ranges)))?;
-                leaky.extend(
-                    Some(self.leaky(column, sign))
-                        .filter(|bound| bound.leak > 0.0 && bound.bound > -1e100),
-                );
+        let (mut leaky, mut cost) = (Vec::new(), Vec::new());
+        while !(request.interrupted)() {
+            // How far each side is from the present solution, as a share of its range.
+            let distance = |&(column, sign): &(usize, f64)| {
+                let (range, x) = (self.ranges[lifted.columns[column]], self.simplex.value(column));
+                let way = if sign > 0.0 { x - range.inf() } else { range.sup() - x };
+                if width(range) < VAST { way / width(range) } else { way.min(1.0) }
+            };
+            // A side that some solution nearly reaches has little to gain.
+            sides.retain(|side| distance(side) > 0.02);
+            let nearest = (0..sides.len())
+                .min_by(|&a, &b| distance(&sides[a]).total_cmp(&distance(&sides[b])));
+            self.other_work += 15 * sides.len() as u64;
+            let Some((column, sign)) = nearest.map(|place| sides.swap_remove(place)) else {
+                break;
+            };
+            self.simplex.set_cost([(column as u32, sign)].into_iter());
+            if self.simplex.descend(self.step_limit() / 4) != Status::Optimal {
+                continue;
             }
-            if leaky.is_empty() { Some(()) } else { self.apply_leaky(leaky) }
-        })();
-        let gain = before
-            .iter()
-            .zip(self.variables())
-            .map(|(&before, &after)| halvings(before, after))
-            .sum::<f64>();
-        self.memory.tightening.0 += self.work() - began;
-        self.memory.tightening.1 += if outcome.is_some() { gain } else { 8.0 };
-        outcome
+            let node = lifted.columns[column];
+            let range = self.ranges[node];
+            if sign * self.simplex.value(column)
+                - if sign > 0.0 { range.inf() } else { -range.sup() }
+                < 1e-3 * width(range).min(VAST)
+            {
+                continue;
+            }
+            cost.clear();
+            expand(lifted, node, Interval::point(sign), &mut cost);
+            self.simplex.multipliers(&mut self.certificate.multipliers);
+            self.certificate.combine(&self.rows, lifted.columns.len(), (&cost, Interval::ZERO));
+            self.ranges
+                .narrow(node, at_least(sign, self.certificate.bound(lifted, &self.ranges)))?;
+            leaky.extend(
+                Some(self.leaky(column, sign))
+                    .filter(|bound| bound.leak > 0.0 && bound.bound > -1e100),
+            );
+        }
+        if leaky.is_empty() { Some(()) } else { self.apply_leaky(leaky) }
     }
 }

@@ -89,13 +89,20 @@ impl Problem<'_> {
 
     /// The same for the points that have the integers and the `held` variables as `point` does.
     pub fn duties_at(&self, point: &[f64], held: &[usize]) -> Vec<Duty> {
+        self.duties_when_tight(point, held, &[])
+    }
+
+    /// The same if the rows in `tight` are to be exactly zero, which is more than they ask.
+    pub fn duties_when_tight(&self, point: &[f64], held: &[usize], tight: &[usize]) -> Vec<Duty> {
         let mut duties = self.duties().to_vec();
-        if let Some((lifted, _)) = self
-            .analyses
-            .lifted
-            .get()
-            .and_then(Option::as_ref)
-            .filter(|_| held.len() + self.integers.len() > 0)
+        for &row in tight {
+            if duties[row] == Duty::NotPositive {
+                duties[row] = Duty::Zero;
+            }
+        }
+        let is_special = held.len() + self.integers.len() + tight.len() > 0;
+        if let Some((lifted, _)) =
+            self.analyses.lifted.get().and_then(Option::as_ref).filter(|_| is_special)
         {
             let mut ranges = self.start[..self.variables].to_vec();
             held.iter().chain(&self.integers).for_each(|&i| ranges[i] = Interval::point(point[i]));

@@ -40,7 +40,7 @@ fn expression(random: &mut Random, x: &[Expr], depth: u32) -> Expr {
         let lower = random.random_range(0..=less).min(depth - 1);
         expression(random, x, depth - 1 - lower)
     });
-    match random.random_range(0..25) {
+    match random.random_range(0..29) {
         0..=2 => constant(random) * a + b,
         3 | 4 => a * b,
         5 => a / b,
@@ -63,6 +63,14 @@ fn expression(random: &mut Random, x: &[Expr], depth: u32) -> Expr {
         21 => a.max(b) - c.abs(),
         22 => a.sin() / &a - b.exp_m1() / b,
         23 => -(constant(random) - &a * constant(random)) * (&a + constant(random) - 0.3),
+        24 => (constant(random) * &a + constant(random)) / (constant(random) - 0.3 * a),
+        25 => a.powi(2) / b,
+        26 | 27 => {
+            let divisor = if random.random() { 0.999 * c + 0.001 } else { c };
+            let ratio = &a / &divisor - constant(random) / &divisor + constant(random);
+            let function = [ratio.ln(), ratio.exp(), ratio.powi(2), ratio.powi(3), ratio.sqrt()];
+            (b / &divisor + &function[random.random_range(0..5)]) * divisor
+        }
         _ => a.powi(4) - constant(random) * a.powi(3) * b,
     }
 }

@@ -246,7 +246,30 @@ impl Iterate {
                 Err(_) => {}
             }
         }
-        self.land_inside(batch).or_else(|| self.land_exactly(batch))
+        self.land_inside(batch)
+            .or_else(|| self.land_tight(batch))
+            .or_else(|| self.land_exactly(batch))
+    }
+
+    /// Inequalities may leave each other no room, as when the supplies just meet the demands. Taken
+    /// for equalities, with the variables on faces held there, some are then implied by the others.
+    fn land_tight(&self, batch: &mut Batch<'_>) -> Option<()> {
+        let (problem, mut tight) = (batch.problem, self.clone());
+        let inner = self.movable(batch, false);
+        tight.held = problem.unknowns.iter().copied().filter(|i| !inner.contains(i)).collect();
+        let at = tight.evaluate(batch, Order::Gradient)?;
+        let binds = |&row: &usize| {
+            let slopes = inner.iter().map(|&i| at.rows[row].gradient[i].mag() * self.x[i].abs());
+            at.rows[row].value.mig() <= 1e-9 * slopes.sum::<f64>()
+        };
+        let binding: Vec<_> = (0..at.rows.len()).filter(binds).collect();
+        tight.duties = problem.duties_when_tight(&self.x, &tight.held, &binding);
+        let is_spared =
+            |&row: &usize| tight.duties[row] == Duty::Implied && self.duties[row] != Duty::Implied;
+        binding.iter().any(is_spared).then_some(())?;
+        tight.working.retain(|&row| tight.duties[row] != Duty::Implied);
+        tight.project(batch, 4.0, Some(&inner))?;
+        witness::prove(batch, &tight.x, &inner, &tight.duties).ok()
     }
 
     /// At a corner of the box, the variables that are free may be too few for a proof. A step inside
