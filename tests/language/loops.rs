@@ -279,7 +279,7 @@ fn a_large_hessian_of_interleaved_products_is_the_known_one() {
         let [a, b, c] = thirds;
         (a * b).exp() + 3.0 * b * c + (a + c).powi(2)
     }
-    let found = f::enclose(vec![vopt::Interval::ZERO; 150]).unwrap();
+    let found = f::enclose(vec![vopt::Interval::point(0.0); 150]).unwrap();
     let by_thirds = [[2.0, 1.0, 2.0], [1.0, 0.0, 3.0], [2.0, 3.0, 2.0]];
     for (i, j) in (0..150).flat_map(|i| (0..150).map(move |j| (i, j))) {
         assert!((found.hessian[(i, j)] - by_thirds[i % 3][j % 3]).mag() < 1e-14, "{i} {j}");

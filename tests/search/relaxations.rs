@@ -191,14 +191,42 @@ fn shares_that_add_up_to_one_times_flows() {
     assert_narrow(&best, gains.into_iter().fold(0.0, f64::min));
 }
 
-/// No inequality can have room. Each source ships all its 8, in the proportions of the demands.
+/// No inequality can have room. Each source ships all its 7, to each site by its share, and the
+/// shares go inversely with the weights.
 #[test]
 fn supplies_that_just_meet_the_demands() {
-    let ((mut model, x), demands) = (model_on::<35>(0.0, 9.0), [3.0, 7.0, 11.0, 13.0, 22.0]);
-    x.chunks(5).for_each(|shipped| _ = model.at_most(shipped.iter().sum::<Expr>(), 8.0));
-    for (j, demand) in demands.into_iter().enumerate() {
-        model.at_least(x[j..].iter().step_by(5).sum::<Expr>(), demand);
+    let ((mut model, x), weights) = (model_on::<35>(0.0, 9.0), [3.0, 7.0, 11.0, 13.0, 22.0]);
+    let (shares, shipped) = x.split_at(5);
+    model.equal(shares.iter().sum::<Expr>(), 1.0);
+    shipped.chunks(5).for_each(|source| _ = model.at_most(source.iter().sum::<Expr>(), 7.0));
+    for (j, share) in shares.iter().enumerate() {
+        model.equal(shipped[j..].iter().step_by(5).sum::<Expr>(), 42.0 * share);
     }
-    let best = least(&model, x.iter().map(|x| x.powf(2.5)).sum(), 2000);
-    assert_narrow(&best, demands.iter().map(|demand| 7.0 * (demand / 7.0).powf(2.5)).sum());
+    let cost = shipped.iter().zip(weights.iter().cycle()).map(|(x, weight)| *weight * x * x).sum();
+    let inverses: f64 = weights.iter().map(|weight| 1.0 / weight).sum();
+    assert_narrow(&least(&model, cost, 2000), 6.0 * 49.0 / inverses);
+}
+
+/// Each row comes with its negative, so the sums are even about the centre, and least there.
+#[test]
+fn convex_functions_of_free_variables() {
+    for seed in 0..4 {
+        let rng = &mut Pcg64::seed_from_u64(seed);
+        let (model, x) = model_on::<6>(f64::NEG_INFINITY, f64::INFINITY);
+        let centre = sixteenths::<6>(rng).map(|x| x + 0.3);
+        let rows = [(); 25].map(|()| sixteenths::<6>(rng));
+        let offsets: Vec<_> = x.iter().zip(centre).map(|(x, centre)| x - centre).collect();
+        let powers = || {
+            rows.iter().flat_map(|row| [1.0, -1.0].map(|sign| (sign * dot(row, &offsets)).exp()))
+        };
+        let softened = powers().map(|power| (1.0 + power).ln()).sum();
+        for (sum, value) in
+            [(softened, 50.0 * 2f64.ln()), (powers().sum::<Expr>().ln(), 50f64.ln())]
+        {
+            let best =
+                model.objective(sum).gap(1e-9).threads(1).box_limit(5000).minimize().unwrap();
+            assert_narrow(&best, value);
+            assert!(best.regions.iter().any(|region| near(&region.bounds, &centre, 0.0)));
+        }
+    }
 }

@@ -234,7 +234,11 @@ impl Problem {
         [low, high]: [&Bound; 2],
         integer: bool,
     ) -> Option<Expr> {
-        let range = hull(low, high)?;
+        let mut range = hull(low, high)?;
+        if !integer && low.is(high) && !range.is_singleton() {
+            // An equality will hold it to its value, and the proof of that needs a little room.
+            range = range * Interval::new(1.0 - 1e-14, 1.0 + 1e-14).ok()?;
+        }
         let variable = if integer {
             self.variables.integer(name.as_str(), range)
         } else {

@@ -124,7 +124,8 @@ impl Display for Optimum {
         {
             writeln!(
                 f,
-                "the cover is coarse: the {optimizer}s may fill a curve or a surface, or repeat"
+                "the cover is coarse: a gap ended the search early, or the {optimizer}s may fill a \
+                 curve or repeat"
             )?;
         }
         if let [region] = self.regions.as_slice() {

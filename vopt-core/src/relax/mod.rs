@@ -240,6 +240,9 @@ impl<'l> Relaxer<'l> {
     }
 
     fn examine_case(&mut self, request: &Request<'_>) -> Option<Finding> {
+        if request.tighten || self.memory.first.is_none() {
+            self.bound_vast_variables(request)?;
+        }
         let mut finding = Finding::default();
         let is_done = |relaxer: &Self| {
             !request.polish

@@ -55,7 +55,8 @@ impl<'l> Relaxer<'l> {
         !fresh.is_empty()
     }
 
-    pub(super) fn build(&mut self) {
+    /// Begins a program that has the columns, and no row or cost.
+    pub(super) fn begin_program(&mut self) {
         let (lifted, ranges) = (self.lifted, &self.ranges);
         self.simplex.begin(lifted.columns.iter().map(|&node| {
             let (range, origin) = (ranges[node], origin(ranges[node]));
@@ -63,6 +64,11 @@ impl<'l> Relaxer<'l> {
         }));
         self.rows.clear();
         self.loaded = 0;
+    }
+
+    pub(super) fn build(&mut self) {
+        self.begin_program();
+        let (lifted, ranges) = (self.lifted, &self.ranges);
         // Tangents are drawn at the best point, or else where the last program ended.
         for ((hint, &best), range) in self.point.iter_mut().zip(&self.best).zip(ranges.all()) {
             *hint = if range.contains(best) { best } else { *hint };

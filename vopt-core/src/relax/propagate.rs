@@ -111,7 +111,9 @@ impl<'l> Ranges<'l> {
         let moved = |from: f64, to: f64| {
             from != to && (from - to).abs() > NOTABLE * (hi - lo).min(10.0 * to.abs().max(1.0))
         };
-        if moved(old.inf(), lo) || moved(old.sup(), hi) {
+        // However small that step is, it gives a logarithm or a reciprocal a bound.
+        let leaves_zero = old.inf() == 0.0 && lo > 0.0 || old.sup() == 0.0 && hi < 0.0;
+        if moved(old.inf(), lo) || moved(old.sup(), hi) || leaves_zero {
             self.changed[node as usize] = self.clock;
         }
         Some(())

@@ -114,7 +114,7 @@ impl Relaxer<'_> {
             return self.propagate();
         }
         let (began, before) = (self.work(), self.variables().to_vec());
-        let outcome = self.narrow_sides(request).and_then(|()| self.propagate());
+        let outcome = self.narrow_to_cutoff(request).and_then(|()| self.propagate());
         let pairs = before.iter().zip(self.variables()).zip(&self.lifted.whole);
         let gains = pairs.map(|((&before, &after), &is_whole)| match (is_fractional, is_whole) {
             (false, _) => halvings(before, after),
@@ -129,13 +129,44 @@ impl Relaxer<'_> {
         outcome
     }
 
-    /// It begins at the program's solution, and leaves the program of no further use.
-    fn narrow_sides(&mut self, request: &Request<'_>) -> Option<()> {
-        let (mut sides, lifted) = (self.sides(request), self.lifted);
-        if let Some(objective) = lifted.objective {
+    fn narrow_to_cutoff(&mut self, request: &Request<'_>) -> Option<()> {
+        if let Some(objective) = self.lifted.objective {
             self.require_sum(objective, [false, true]);
             self.load_rows();
         }
+        self.narrow_sides(self.sides(request), request)
+    }
+
+    /// Bounds the vast variables by the sums of variables alone, whose ranges propagation has found.
+    /// The whole program is too badly scaled for that while the nodes above those sums are vast too.
+    pub(super) fn bound_vast_variables(&mut self, request: &Request<'_>) -> Option<()> {
+        let lifted = self.lifted;
+        let ends = (0..lifted.variables).flat_map(|column| {
+            let ends = self.vast_ends(column).into_iter().zip([1.0, -1.0]);
+            ends.filter_map(move |(is_vast, sign)| is_vast.then_some((column, sign)))
+        });
+        let sides: Vec<_> = ends.collect();
+        if sides.is_empty() {
+            return Some(());
+        }
+        self.begin_program();
+        let is_variable = |term: &(u32, _)| (term.0 as usize) < lifted.variables;
+        for &node in &lifted.order {
+            if lifted.sum(node).is_some_and(|sum| sum.terms.iter().all(is_variable)) {
+                self.require_sum(node, [true; 2]);
+            }
+        }
+        if self.load_rows()
+            && self.simplex.solve(self.step_limit(), request.interrupted) == Status::Optimal
+        {
+            self.narrow_sides(sides, request)?;
+        }
+        self.propagate()
+    }
+
+    /// It begins at the program's solution, and leaves the program of no further use.
+    fn narrow_sides(&mut self, mut sides: Vec<(usize, f64)>, request: &Request<'_>) -> Option<()> {
+        let lifted = self.lifted;
         let (mut leaky, mut cost) = (Vec::new(), Vec::new());
         while !(request.interrupted)() {
             // How far each side is from the present solution, as a share of its range.
