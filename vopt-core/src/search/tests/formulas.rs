@@ -170,7 +170,13 @@ fn the_relaxation_keeps_every_feasible_point_and_is_tight_on_small_boxes() {
                 tighten: random.random(),
                 interrupted: &|| false,
             };
-            relaxer.set_best(&point);
+            // Tangents are drawn at the best point, and one on the wrong side cuts off only the others.
+            let shift = pick(&mut random, &[0.0, 0.0, -0.15, 0.15]);
+            let moved = point
+                .iter()
+                .zip(&ranges)
+                .map(|(x, range)| (x + shift).clamp(range.inf(), range.sup()));
+            relaxer.set_best(&moved.collect::<Vec<_>>());
             let case = format!(
                 "{text} on {ranges:?} within {:?} at {point:?} below {upper}",
                 problem.start
