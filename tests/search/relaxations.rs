@@ -198,7 +198,9 @@ fn supplies_that_just_meet_the_demands() {
     let ((mut model, x), weights) = (model_on::<35>(0.0, 9.0), [3.0, 7.0, 11.0, 13.0, 22.0]);
     let (shares, shipped) = x.split_at(5);
     model.equal(shares.iter().sum::<Expr>(), 1.0);
-    shipped.chunks(5).for_each(|source| _ = model.at_most(source.iter().sum::<Expr>(), 7.0));
+    for source in shipped.chunks(5) {
+        model.at_most(source.iter().sum::<Expr>(), 7.0);
+    }
     for (j, share) in shares.iter().enumerate() {
         model.equal(shipped[j..].iter().step_by(5).sum::<Expr>(), 42.0 * share);
     }

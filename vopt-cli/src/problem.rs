@@ -29,6 +29,8 @@ pub struct Problem {
     pub(crate) names: Vec<String>,
     /// The bounds that are no doubles, as constraints.
     exact_bounds: Vec<Constraint>,
+    /// A real variable that an equality holds to a number that is no double.
+    pub(crate) exactly_fixed: Option<String>,
     /// A real variable whose two bounds are spelled differently, and too close to tell apart.
     pub(crate) perhaps_fixed: Option<String>,
     /// The largest box of doubles within the bounds. A side is empty if no double lies within them.
@@ -194,6 +196,7 @@ impl Problem {
             variables: Model::new(),
             names: Vec::new(),
             exact_bounds: Vec::new(),
+            exactly_fixed: None,
             perhaps_fixed: None,
             inner: Vec::new(),
             ranges: Vec::new(),
@@ -208,11 +211,6 @@ impl Problem {
 
     pub(crate) fn has_exact_bounds(&self) -> bool {
         !self.exact_bounds.is_empty()
-    }
-
-    /// Whether an equality holds some variable to a number that is no double.
-    pub(crate) fn has_exact_value(&self) -> bool {
-        self.exact_bounds.iter().any(|bound| bound.1 == Relation::Equal)
     }
 
     /// Whether a box lies within the exact bounds.
@@ -237,7 +235,9 @@ impl Problem {
         let mut range = hull(low, high)?;
         if !integer && low.is(high) && !range.is_singleton() {
             // An equality will hold it to its value, and the proof of that needs a little room.
-            range = range * Interval::new(1.0 - 1e-14, 1.0 + 1e-14).ok()?;
+            let room = 16.0 * range.wid();
+            range += Interval::new(-room, room).ok()?;
+            self.exactly_fixed = Some(name.clone());
         }
         let variable = if integer {
             self.variables.integer(name.as_str(), range)

@@ -104,20 +104,31 @@ impl<'s> Solver<'s> {
         best.value.is_common_interval() && best.value.wid() <= gap * best.value.mag().max(1.0)
     }
 
-    pub fn solve(&self) -> Result<Answer, Error> {
-        let problem = self.problem;
-        if let (Goal::Critical(_), Some(name)) = (&problem.goal, &problem.perhaps_fixed) {
-            return Err(Error::new(format!(
+    /// Critical points and volumes depend on which variables are fixed, so that must be plain.
+    fn check_dimension(&self) -> Result<(), Error> {
+        let Problem { goal, exactly_fixed, perhaps_fixed, .. } = self.problem;
+        match (goal, exactly_fixed.as_ref().or(perhaps_fixed.as_ref()), perhaps_fixed) {
+            (Goal::Paving, Some(name), _) => Err(Error::new(format!(
+                "a paving cannot fix `{name}` at a number that is no double; \
+                 write the number in its place, or add `--uncertain {name}`"
+            ))),
+            (Goal::Critical(_), _, Some(name)) => Err(Error::new(format!(
                 "the bounds of `{name}` are too close to tell whether they are equal; \
                  to fix it, write both alike"
-            )));
+            ))),
+            _ => Ok(()),
         }
+    }
+
+    pub fn solve(&self) -> Result<Answer, Error> {
+        let problem = self.problem;
+        self.check_dimension()?;
         let outer_is_easier = match problem.goal {
             Goal::Minimize(_) | Goal::Maximize(_) | Goal::AtLeast(..) | Goal::AtMost(..) => {
                 problem.constraints.is_empty()
             }
             // On the doubles around its one value, a fixed variable would be an unknown.
-            Goal::Critical(_) | Goal::Roots => !problem.has_exact_value(),
+            Goal::Critical(_) | Goal::Roots => problem.exactly_fixed.is_none(),
             Goal::Paving => false,
         };
         if !(outer_is_easier && problem.has_exact_bounds()) {

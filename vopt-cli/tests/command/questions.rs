@@ -39,6 +39,15 @@ fn a_paving_encloses_the_area() {
 }
 
 #[test]
+fn a_slice_at_a_decimal_has_its_area_or_is_refused() {
+    let slice = |z| ["pave", "x^2 + y^2 + z^2 <= 1", "x,y=-2..2", z, "--resolution", "0.02"];
+    assert_refused(&slice("z=0.6..0.6"), &["--uncertain z"]);
+    assert_refused(&slice("z=0.5..0.1*5"), &["--uncertain z"]);
+    let report = json(&[&slice("z=0.6..0.6")[..], &["--uncertain", "z"]].concat());
+    assert!(interval(&report["result"]["volume"]).contains(0.64 * std::f64::consts::PI));
+}
+
+#[test]
 fn a_root_is_enclosed_for_every_value_of_an_uncertain_parameter() {
     let report = json(&["roots", "x^2 = p", "x=0..9", "p=3.61..4.41", "--uncertain", "p"]);
     let root = interval(&report["result"]["roots"][0]["bounds"][0]);
