@@ -36,6 +36,7 @@ def test_himmelblaus_function_has_its_published_points():
         lambda x: (x[0] + 2 * x[1] >= 5) | (x[0] <= -3),
         optimize.LinearConstraint([[1, 2], [1, 0]], [5, -np.inf], [np.inf, 4]),
         optimize.NonlinearConstraint(lambda x: x[0] + 2 * x[1], 5, 5),
+        optimize.NonlinearConstraint(lambda x: x[0] + 2 * x[1], np.float32(5), [np.int64(99)]),
         {"type": "ineq", "fun": lambda x, c: x[0] + 2 * x[1] - c, "args": (5,)},
     ],
 )
@@ -157,3 +158,10 @@ def test_a_forked_process_can_search():
     assert count_of_roots(None) == 3000
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.map_async(count_of_roots, [None]).get(timeout=60) == [3000]
+
+
+def test_a_fraction_as_the_limit_of_a_constraint_is_not_rounded():
+    # The float 0.1 is above one tenth, by enough that this minimum would be 0 and not -6.4.
+    tenth = optimize.NonlinearConstraint(lambda x: x[0], Fraction(1, 10), np.inf)
+    best = vopt.minimize(lambda x: 2.0**60 * (x[0] - 0.1), [(0, 1)], constraints=tenth)
+    assert best.value.inf <= -6.4 <= best.value.sup

@@ -57,14 +57,15 @@ def _ranges(bounds: Any, count: int | None) -> list[tuple[float, float]]:
 
 def _between(function: Function, low: Any, high: Any, x: Any) -> list[Any]:
     conditions = []
-    for value, least, most in np.broadcast(objects(entries(function(x))), low, high):
+    sides = (objects(entries(side)) for side in (function(x), low, high))
+    for value, least, most in np.broadcast(*sides):
         if least == most:
-            conditions.append(value == float(least))
+            conditions.append(value == least)
             continue
         if least != -math.inf:
-            conditions.append(value >= float(least))
+            conditions.append(value >= least)
         if most != math.inf:
-            conditions.append(value <= float(most))
+            conditions.append(value <= most)
     return conditions
 
 
