@@ -57,13 +57,19 @@ fn least(model: &Model, objective: Expr, boxes: u64) -> Optimum {
     model.objective(objective).threads(1).box_limit(boxes).minimize().unwrap()
 }
 
-/// The search ended with a narrow value, and with one region for each point, in this order.
+/// The search ended with a narrow value.
 #[track_caller]
-fn assert_ends<const N: usize>(best: &Optimum, value: f64, points: &[[f64; N]]) {
+fn assert_narrow(best: &Optimum, value: f64) {
     // The expected value is a formula in doubles, and so is rounded itself.
     let (error, tolerance) = (1e-13 * value.abs(), 1e-8 * value.abs().max(1.0));
     assert!(best.is_complete() && best.value.wid() <= tolerance, "{best}");
     assert!(near(&[best.value], &[value], error), "{value} is not in {best}");
+}
+
+/// The search ended with a narrow value, and with one region for each point, in this order.
+#[track_caller]
+fn assert_ends<const N: usize>(best: &Optimum, value: f64, points: &[[f64; N]]) {
+    assert_narrow(best, value);
     assert_eq!(best.regions.len(), points.len(), "{best}");
     for (region, point) in best.regions.iter().zip(points) {
         assert!(near(&region.bounds, point, 1e-9), "{point:?} is not in {best}");

@@ -132,14 +132,6 @@ fn a_regular_root_with_a_zero_diagonal_is_proven() {
     assert!(near(&found.roots[0].bounds, &[0.25; 40], 0.0));
 }
 
-/// The search ended with a narrow value.
-#[track_caller]
-fn assert_narrow(best: &Optimum, value: f64) {
-    let size = value.abs().max(1.0);
-    assert!(best.is_complete() && best.value.wid() <= 1e-8 * size, "{best}");
-    assert!(near(&[best.value], &[value], 1e-13 * size), "{value} is not in {best}");
-}
-
 /// Each link keeps spare capacity in proportion to the root of its own (Kleinrock's rule).
 #[test]
 fn delays_that_are_a_load_over_what_is_spare() {

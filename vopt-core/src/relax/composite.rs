@@ -5,7 +5,6 @@ use vopt_graph::Op;
 
 use super::envelope::{Envelopes, thin};
 use super::lifted::{Call, Index, Node};
-use super::outward::middle;
 use crate::Interval;
 
 /// A term of the inner sum: its factor, and the node that is squared or is the exponent. The
@@ -43,11 +42,7 @@ impl Envelopes<'_, '_> {
         value: Option<f64>,
     ) {
         let Some(parts) = self.parts(call) else { return };
-        let at = |inner: Index| {
-            Some(point[inner as usize])
-                .filter(|x| !x.is_nan())
-                .unwrap_or(middle(self.ranges[inner]))
-        };
+        let at = |inner: Index| self.value_or_middle(inner, point);
         let (factors, offset, height) =
             if call.op == Op::Sqrt { norm(&parts, at) } else { log_sum(&parts, at) };
         if height.is_finite()

@@ -55,6 +55,11 @@ fn places(range: Interval, hint: f64) -> impl Iterator<Item = f64> {
 }
 
 impl Envelopes<'_, '_> {
+    /// A node's value in `point`, or the middle of its range if that is NaN.
+    pub fn value_or_middle(&self, node: Index, point: &[f64]) -> f64 {
+        Some(point[node as usize]).filter(|x| !x.is_nan()).unwrap_or(middle(self.ranges[node]))
+    }
+
     /// Requires `node + Σ factor · other` to be at least some member of `bound`, or for a `sign` of
     /// −1 at most.
     pub fn plane(&mut self, node: Index, sign: f64, others: &[(Index, Interval)], bound: Interval) {

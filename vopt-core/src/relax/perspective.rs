@@ -92,12 +92,11 @@ impl Envelopes<'_, '_> {
         else {
             return;
         };
-        let at = |node: Index| {
-            Some(point[node as usize]).filter(|x| !x.is_nan()).unwrap_or(middle(self.ranges[node]))
-        };
+        let at = |node: Index| self.value_or_middle(node, point);
         let top =
             terms.iter().fold(middle(constant), |sum, term| sum + middle(term.1) * at(term.0));
-        let ratio = top / at(divisor);
+        let bottom = at(divisor);
+        let ratio = top / bottom;
         // Steeper planes only spoil the program.
         if ratio.is_nan() || ratio.abs() > 1e9 && call.is_none() {
             return;
@@ -115,7 +114,7 @@ impl Envelopes<'_, '_> {
                 (results.slope(0, 0), sub(results.value(0), mul(results.slope(0, 0), place)))
             }
         };
-        let height = middle(slope) * top + middle(offset) * at(divisor);
+        let height = middle(slope) * top + middle(offset) * bottom;
         if value.is_none_or(|value| sign * (height - value) > 1e-10 * height.abs() + 1e-13) {
             let terms = terms.iter().map(|&(node, factor)| (node, neg(mul(slope, factor))));
             let terms: SmallVec<[_; 6]> = terms.chain([(divisor, neg(offset))]).collect();
